@@ -65,12 +65,12 @@ set(common_headers <algorithm> <atomic> <chrono> <cmath> <deque> <filesystem> <f
     <llvm/ADT/StringExtras.h> <llvm/ADT/StringSet.h>)
 
 foreach(folder grammar ir frontend backends/formula backends/eval backends/solvers backends/lower backends/io
-               backends/network backends/parallel backends/interp cli tests bench)
+               backends/network backends/parallel backends/report backends/interp cli tests bench)
   add_subdirectory(${folder})
 endforeach()
 
 target_precompile_headers(frontend PRIVATE ${common_headers} <antlr4-runtime.h>)
 target_precompile_headers(eval PRIVATE ${common_headers})
-foreach(layer lower io network interp)
+foreach(layer lower io network report interp)
   target_precompile_headers(${layer} REUSE_FROM eval)
 endforeach()

@@ -127,6 +127,7 @@ enum class Part : std::uint8_t {
   Price,     // of the link that is the operand
   Quantity,
   Capacity,
+  Cyclic,
   Year,
   BaseYear,
   FromFlows,

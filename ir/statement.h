@@ -44,6 +44,17 @@ struct Listing {
   std::vector<const Expr*> arguments;
 };
 
+// A chart. For each member of the indexing, the first argument is the position along the axis; the others are series.
+struct Plot {
+  enum class Kind : std::uint8_t { Line, Area, Bar, Scatter };
+  Kind kind = Kind::Line;
+  const Indexing* indexing = nullptr;
+  std::vector<const Expr*> arguments;
+  const Expr* title = nullptr;
+  const Expr* x_label = nullptr;
+  const Expr* y_label = nullptr;
+};
+
 // A check that runs where it stands: in MathProg, or inside a loop.
 struct Check {
   const Indexing* indexing = nullptr;
@@ -136,7 +147,7 @@ struct Command {
     Model, Data, Include, Commands, Use, End, Exit, Evaluate,
     Solve, Problem, Environment, CheckAll, Write, Solution, Explain, SolveNetwork, WriteNetwork,
     ResetAll, ResetData, ResetOptions, ResetProblem, UpdateData,
-    Show, Xref, ReadTable, WriteTable,
+    Show, Xref, Help, ReadTable, WriteTable,
     Shell, ChangeDirectory, Close, Remove, Load,
   };
   // clang-format on
@@ -151,7 +162,7 @@ struct Redirect {
 
 struct Statement {
   std::variant<Block, Declare, Delete, Let, Select, Listing, Check, If, For, Repeat, Jump, SetOptions, Command, Iterate,
-               Study, Update, Record, Call>
+               Study, Update, Record, Call, Plot>
       action;
   SourceRange range;
   Redirect redirect;

@@ -1,7 +1,7 @@
 add_library(doctest_main OBJECT unit/main.cpp)
 
 # One program per layer, so that a layer can be built and tested without those above it.
-foreach(layer ir eval solvers io parallel)
+foreach(layer ir eval solvers io parallel report)
   file(GLOB sources CONFIGURE_DEPENDS unit/${layer}/*.cpp)
   add_executable(${layer}_tests ${sources})
   target_compile_options(${layer}_tests PRIVATE -O0)

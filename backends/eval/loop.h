@@ -6,6 +6,7 @@
 #pragma once
 
 #include "backends/eval/compiler.h"
+#include "ir/interrupt.h"
 
 namespace emod::eval {
 
@@ -80,6 +81,7 @@ class Loop {
     }
     Atom& dummy = context.slots[levels_[0].slots[0]];
     for (Position position = 0; position < set->size(); ++position) {
+      ir::stop_if_interrupted();
       dummy = set->at(position);
       if (!condition_ || condition_(context)) body();
     }

@@ -1,1 +1,1 @@
-emod_layer(interp frontend lower io network parallel)
+emod_layer(interp frontend lower io network parallel report)

@@ -47,6 +47,7 @@ Interpreter::Action Interpreter::compile(const ir::Statement& statement) {
           [&](const ir::Study& action) { return simply(compile(action)); },
           [&](const ir::Select& action) { return simply(compile(action)); },
           [&](const ir::Listing& action) { return simply(compile(action, statement)); },
+          [&](const ir::Plot& action) { return simply(compile(action, statement)); },
           [&](const ir::SetOptions& action) { return simply(compile(action, statement)); },
           [&](const ir::Check& action) { return simply(compile_check(action.indexing, *action.condition)); },
           [&](const ir::Command& action) { return compile(action, statement); },

@@ -43,6 +43,7 @@ struct Names {
   void operator()(const ir::Study& study) { add(study.indexing, study.seed, study.body); }
   void operator()(const ir::Update& update) { add(update.proposal); }
   void operator()(const ir::Record& record) { add(record.indexing, record.subscripts, record.value); }
+  void operator()(const ir::Plot& plot) { add(plot.indexing, plot.arguments, plot.title, plot.x_label, plot.y_label); }
   void operator()(const ir::Call& call) { add(call.arguments, call.body.statements); }
   void operator()(const ir::SetOptions& options) { add(options.settings); }
   void operator()(const ir::SetOptions::Setting& setting) { add(setting.name, setting.value); }

@@ -173,6 +173,9 @@ class Interpreter {
   Effect compile(const ir::Listing& listing, const ir::Statement& statement);
   std::function<void(std::string&)> compile_text(const ir::Listing& listing);
 
+  // plotting.cpp
+  Effect compile(const ir::Plot& plot, const ir::Statement& statement);
+
   // solving.cpp
   Effect compile_solving(const ir::Command& command, const ir::Statement& statement);
   void solve(io::Stream& out);

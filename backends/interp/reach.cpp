@@ -38,6 +38,7 @@ struct Visitor {
   }
   bool operator()(const ir::Delete& /*unused*/) const { return false; }
   bool operator()(const ir::Select& /*unused*/) const { return true; }
+  bool operator()(const ir::Plot& /*unused*/) const { return true; }
   bool operator()(const ir::Check& /*unused*/) const { return true; }
   bool operator()(const ir::Jump& /*unused*/) const { return true; }
   bool operator()(const ir::Record& /*unused*/) const { return true; }

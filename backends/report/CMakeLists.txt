@@ -1,0 +1,1 @@
+emod_layer(report llvm_adt)
