@@ -22,15 +22,14 @@ ir::Expr& Builder::as_field(Expr& expr, Part part) {
 // k.price, where `link` is a port or a dummy that runs over one.
 const ir::Expr* Builder::link_value(const Expr* link, Parser::ReferenceContext* tree) {
   const std::string_view name = text(tree->suffix);
-  if (!is_one_of(name, {"price", "quantity", "capacity"}) || link->type == ir::Type::Set ||
-      tree->subscripts() != nullptr) {
-    throw ir::error(range(tree), "expected .price, .quantity or .capacity of one link")
+  constexpr std::array<std::string_view, 4> names{"price", "quantity", "capacity", "cyclic"};  // from Part::Price on
+  const auto* found = llvm::find(names, name);
+  if (found == names.end() || link->type == ir::Type::Set || tree->subscripts() != nullptr) {
+    throw ir::error(range(tree), "expected .price, .quantity, .capacity or .cyclic of one link")
         .with_note("whatever else a type declares for its links is written name[link]");
   }
-  return &as_field(make(Op::Field, ir::Type::Number, range(tree), {as_scalar(link)}), name == "price" ? Part::Price
-                                                                                      : name == "quantity"
-                                                                                          ? Part::Quantity
-                                                                                          : Part::Capacity);
+  const auto part = static_cast<Part>(static_cast<int>(Part::Price) + (found - names.begin()));
+  return &as_field(make(Op::Field, ir::Type::Number, range(tree), {as_scalar(link)}), part);
 }
 
 // previous(x) and given(x)

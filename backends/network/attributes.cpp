@@ -22,27 +22,22 @@ bool is_drawn(const ir::Attribute* given, const State& state) {
 }  // namespace
 
 void Attributes::DeclaredCode::note_reads(const ir::Expr* expr, const ir::NodeType& type) {
-  if (expr == nullptr) return;
-  if (expr->op == ir::Op::Field && expr->access != ir::Access::Given) {
-    const bool is_declared = expr->part == ir::Part::Declared && expr->access == ir::Access::Now;
-    is_steady &= is_declared && type.fields[expr->declaration->field].role != ir::Field::Role::State;
-    if (is_declared) fields.push_back(expr->declaration->field);
-  } else if (expr->op == ir::Op::Call) {
-    const ir::FunctionFamily family = ir::info(expr->function).family;
-    is_steady &= family != ir::FunctionFamily::Random && family != ir::FunctionFamily::Time;
-  } else if (expr->op == ir::Op::Builtin || expr->op == ir::Op::Reference) {
-    is_steady &= !expr->impure;
-  }
-  for (const ir::Expr* operand : expr->operands) note_reads(operand, type);
-  if (expr->indexing == nullptr) return;
-  note_reads(expr->indexing->condition, type);
-  for (const ir::IndexEntry& entry : expr->indexing->entries) {
-    note_reads(entry.set, type);
-    for (const ir::IndexEntry::Component& component : entry.components) note_reads(component.key, type);
-  }
+  has_part(expr, [&](const ir::Expr& part) {
+    if (part.op == ir::Op::Field && part.access != ir::Access::Given && part.part != ir::Part::Cyclic) {
+      const bool is_declared = part.part == ir::Part::Declared && part.access == ir::Access::Now;
+      is_steady &= is_declared && type.fields[part.declaration->field].role != ir::Field::Role::State;
+      if (is_declared) fields.push_back(part.declaration->field);
+    } else if (part.op == ir::Op::Call) {
+      const ir::FunctionFamily family = ir::info(part.function).family;
+      is_steady &= family != ir::FunctionFamily::Random && family != ir::FunctionFamily::Time;
+    } else if (part.op == ir::Op::Builtin || part.op == ir::Op::Reference) {
+      is_steady &= !part.impure;
+    }
+    return false;
+  });
 }
 
-Attributes::Attributes(const ir::Network& network, eval::Compiler& compiler, Fields& fields) {
+Attributes::Attributes(const ir::Network& network, eval::Compiler& compiler, Fields& fields, Translator& translator) {
   const auto add = [&](const ir::Attribute& attribute) {
     const ir::Expr& value = *attribute.value;
     GivenCode& code = given_[&attribute];
@@ -60,6 +55,7 @@ Attributes::Attributes(const ir::Network& network, eval::Compiler& compiler, Fie
       const ir::Declaration& declaration = *field.declaration;
       DeclaredCode& own = declared_[&declaration];
       own.code = compiler.entity(declaration);
+      own.definition = translator.definition(field);
       for (const ir::Expr* each : {declaration.definition, declaration.fallback}) own.note_reads(each, type);
       for (const ir::Expr* each : declaration.within) own.note_reads(each, type);
       for (const ir::Bound& bound : declaration.bounds) own.note_reads(bound.limit, type);
@@ -153,6 +149,8 @@ void Attributes::evaluate(State& state, eval::Context& context, bool checks) con
     complete(target, state, context, checks);
   };
   const auto evaluate_field = [&](const ir::Field& field) {
+    if (const Program& definition = declared_.find(field.declaration)->second.definition)
+      return definition.run(state, context);
     const int index = field.declaration->field;
     if (field.side == ir::NoSide) return visit({field, graph.places[node.fields + index], -1, -1});
     int own_link = node.first_link(field.side);

@@ -1,13 +1,13 @@
 // Gives the attributes of nodes and links their values for a year, and checks them against their declarations.
 #pragma once
 
-#include "backends/network/state.h"
+#include "backends/network/translator.h"
 
 namespace emod::network {
 
 class Attributes {
  public:
-  Attributes(const ir::Network& network, eval::Compiler& compiler, Fields& fields);
+  Attributes(const ir::Network& network, eval::Compiler& compiler, Fields& fields, Translator& translator);
 
   // Of the node that the state is at, and of its links. In the base year, also the starting values of its vars.
   void evaluate(State& state, eval::Context& context, bool checks) const;
@@ -22,6 +22,7 @@ class Attributes {
     void note_reads(const ir::Expr* expr, const ir::NodeType& type);
 
     eval::EntityCode code;
+    Program definition;
     bool is_steady = true;    // as long as those of `fields` are
     std::vector<int> fields;  // that its value and its checks read
   };

@@ -13,23 +13,18 @@ constexpr std::size_t most_nodes_named = 6;
 // How far a flow may pass its capacity, over 1 + the capacity.
 constexpr double capacity_tolerance = 1e-7;
 
-bool is_single_file(const Node& node) {
-  const auto takes_one = [&](int port) { return port >= 0 && node.type().fields[port].role == ir::Field::Role::Link; };
-  return node.links[ir::Input].size() == 1 && llvm::all_of(node.type().ports, takes_one);
-}
-
 }  // namespace
 
-Engine::Engine(const ir::Network& network, eval::Compiler& compiler, RuleCompiler compile_rule, eval::Context& context)
+Engine::Engine(const ir::Network& network, eval::Compiler& compiler, Translator::BlockCompiler compile_block,
+               eval::Context& context)
     : network_(network), context_(context) {
   const llvm::SaveAndRestore<eval::FieldCompiler*> own(compiler.fields, &fields_);
-  attributes_.emplace(network, compiler, fields_);
+  Translator translator(compiler, fields_, compile_block, scratch_);
+  attributes_.emplace(network, compiler, fields_, translator);
   for (const ir::NodeType& type : network.types) {
     fields_.type = &type;
     Rules& rules = rules_[&type];
-    for (int rule = 0; rule < ir::RuleCount; ++rule) {
-      if (!type.rules[rule].empty()) rules[rule] = compile_rule(type.rules[rule]);
-    }
+    for (int rule = 0; rule < ir::RuleCount; ++rule) rules[rule] = translator.rule(type.rules[rule]);
   }
 }
 
@@ -55,6 +50,24 @@ void Engine::at(int node, std::string_view doing, const Work& work) {
   }
 }
 
+// A large network does not fit in the cache, so each node's data are asked for a few nodes ahead, in three stages.
+template <typename Order, typename Visit>
+void Engine::for_each_node(const Order& order, const Visit& visit) {
+  const Graph& graph = state_->graph;
+  for (auto node = order.begin(); node != order.end(); ++node) {
+    if (order.end() - node > 6) {
+      __builtin_prefetch(&graph.nodes[node[6]].district);
+      __builtin_prefetch(&node_rules_[node[6]]);
+      const int* row = &graph.cell_rows[graph.nodes[node[4]].rows[ir::NoSide]];
+      for (const int ahead : {0, 16, 32}) __builtin_prefetch(row + ahead);
+      for (const CellRange range : graph.nodes[node[2]].cells) {
+        for (int cell = range.first; cell < range.end; cell += 4) __builtin_prefetch(&state_->cells[cell]);
+      }
+    }
+    visit(*node);
+  }
+}
+
 void Engine::run(int node, ir::Rule rule) {
   static constexpr std::array<std::string_view, ir::RuleCount> doings = {"prepare rule", "base rule", "price rule",
                                                                          "quantity rule", "finish rule"};
@@ -62,7 +75,7 @@ void Engine::run(int node, ir::Rule rule) {
     at(node, "attributes", [&] { attributes_->evaluate(*state_, context_, false); });
     if (rule == ir::PriceRule) run(node, ir::PrepareRule);  // what it works out may follow from them
   }
-  if (const std::function<void()>& code = (*node_rules_[node])[rule]) at(node, doings[rule], code);
+  if (const Program& code = (*node_rules_[node])[rule]) at(node, doings[rule], [&] { code.run(*state_, context_); });
 }
 
 void Engine::start_year() {
@@ -88,12 +101,16 @@ void Engine::start_year() {
   state.forget_reads();
 }
 
+bool Engine::infers_base_rule(int node) const {
+  const auto is_empty = [](const std::vector<int>& links) { return links.empty(); };
+  return !(*node_rules_[node])[ir::BaseRule] && llvm::none_of(state_->graph.nodes[node].links, is_empty);
+}
+
 // A type with no base rule gives out whatever makes its quantity rule ask for the flow that comes in.
 void Engine::push_flow(int node) {
   State& state = *state_;
   const Node& own = state.graph.nodes[node];
-  if ((*node_rules_[node])[ir::BaseRule] || own.links[ir::Input].empty() || own.links[ir::Output].empty())
-    return run(node, ir::BaseRule);
+  if (!infers_base_rule(node)) return run(node, ir::BaseRule);
   if (own.links[ir::Input].size() > 1 || own.links[ir::Output].size() > 1) {
     throw node_error(state.graph, own,
                      "has several inputs or outputs, so its type needs a base rule to pass on the base year's flows");
@@ -114,8 +131,7 @@ void Engine::push_flow(int node) {
 void Engine::check_pushed_flow(int node) {
   State& state = *state_;
   const Node& own = state.graph.nodes[node];
-  if ((*node_rules_[node])[ir::BaseRule] || own.links[ir::Input].size() != 1 || own.links[ir::Output].size() != 1)
-    return;
+  if (!infers_base_rule(node)) return;
   Value& in = state.cells[state.graph.links[own.links[ir::Input][0]].cell + QuantityCell].value;
   const double flow = in.number();
   run(node, ir::QuantityRule);
@@ -128,10 +144,10 @@ void Engine::check_pushed_flow(int node) {
 // A type with one input and one output that sets no capacity passes on its input's, in proportion to the flows.
 void Engine::pass_capacity(int node) {
   State& state = *state_;
-  const Node& own = state.graph.nodes[node];
-  if (!is_single_file(own)) return;
-  const int in = state.graph.links[own.links[ir::Input][0]].cell;
-  const int out = state.graph.links[own.links[ir::Output][0]].cell;
+  state.go_to(node);
+  if (!state.node->is_single_file) return;
+  const int in = state.link_cell(ir::Input);
+  const int out = state.link_cell(ir::Output);
   if (state.cells[out + OfferedCell].written_in == state.pass) return;
   const double most = std::min(state.read(in + OfferedCell).number(), state.read(in + CapacityCell).number());
   const double taken = most < ir::infinity ? state.read(in + QuantityCell).number() : 0;
@@ -139,29 +155,34 @@ void Engine::pass_capacity(int node) {
   state.write(out + OfferedCell, given > 0 ? most * given / taken : most);
 }
 
-void Engine::pass(const std::vector<int>& order) {
+void Engine::pass(const std::vector<int>& part, bool is_whole) {
   ++state_->pass;
+  if (is_whole) {
+    state_->whole_pass = state_->pass;
+  } else {
+    awake_.clear();
+    llvm::copy_if(part, std::back_inserter(awake_),
+                  [&](int node) { return !state_->rests[state_->graph.nodes[node].district]; });
+  }
+  const std::vector<int>& order = is_whole ? part : awake_;
+  evaluations_ += std::ssize(order);
   if (state_->from_flows) {
     for (const int node : order) push_flow(node);
   }
-  for (const int node : order) {
+  for_each_node(order, [&](int node) {
     run(node, ir::PriceRule);
     pass_capacity(node);
-  }
-  if (state_->from_flows) return;
-  for (const int node : llvm::reverse(order)) run(node, ir::QuantityRule);
+  });
+  if (!state_->from_flows) for_each_node(llvm::reverse(order), [&](int node) { run(node, ir::QuantityRule); });
 }
 
 void Engine::find_equilibria(const Search& search) {
   State& state = *state_;
-  std::uint32_t most = 0;
   for (const std::vector<int>& part : state.graph.parts) {
     const std::uint32_t before = state.pass;
-    if (const std::vector<int> moving = find_equilibrium(state, search, [&] { pass(part); }); !moving.empty())
-      throw not_converged(moving, state.pass - before);
-    most = std::max(most, state.pass - before);
+    const std::vector<int> moving = find_equilibrium(state, search, [&](bool is_whole) { pass(part, is_whole); });
+    if (!moving.empty()) throw not_converged(moving, state.pass - before);
   }
-  passes += most;
 }
 
 void Engine::check_link(const Link& link) const {
@@ -216,8 +237,10 @@ ir::Error Engine::not_converged(const std::vector<int>& cells, std::uint32_t pas
   const Graph& graph = state_->graph;
   const std::vector<int> owners = graph.owners();
   llvm::SetVector<int> nodes;
+  std::vector<int> suppliers(graph.links.size());
+  for (const Link& link : graph.links) suppliers[link.cell / LinkCells] = link.nodes[ir::Output];
   for (const int cell : cells) {
-    if (cell < std::ssize(graph.links) * LinkCells) nodes.insert(graph.links[cell / LinkCells].nodes[ir::Output]);
+    if (cell / LinkCells < std::ssize(suppliers)) nodes.insert(suppliers[cell / LinkCells]);
     nodes.insert(owners[cell]);
   }
   // What flips is often a buyer's choice, which shows only in the flows of those who sell to it.
@@ -236,19 +259,17 @@ ir::Error Engine::not_converged(const std::vector<int>& cells, std::uint32_t pas
 
 std::shared_ptr<const Results> Engine::solve(const Search& search) {
   const eval::Frame frame(context_, network_.slots);
-  State& state = *(fields_.state = &state_.emplace(std::make_shared<Graph>(network_, context_)));
+  State& state = *(fields_.state = &state_.emplace(std::make_shared<Graph>(network_, context_), scratch_));
   node_rules_.clear();
   for (const Node& node : state.graph.nodes) node_rules_.push_back(&rules_.at(&node.type()));
-  for (const Link& link : state.graph.links) {
-    for (const LinkCell cell : {OfferedCell, CapacityCell})
-      state.cells[link.cell + cell].value = state.previous[link.cell + cell] = ir::infinity;
-  }
-  for (passes = 0; state.year < state.graph.years->size(); ++state.year) {
+  for (evaluations_ = 0; state.year < state.graph.years->size(); ++state.year) {
     year = state.year;
     start_year();
     find_equilibria(search);
     finish_year();
   }
+  const std::int64_t nodes = std::max<std::int64_t>(std::ssize(state.graph.nodes), 1);
+  passes = (evaluations_ + nodes / 2) / nodes;
   auto results = std::make_shared<const Results>(std::move(state.results));
   state_.reset();
   return results;

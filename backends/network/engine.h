@@ -9,26 +9,28 @@ namespace emod::network {
 
 class Engine {
  public:
-  // Turns a rule's statements into code, with the compiler that the engine was given.
-  using RuleCompiler = llvm::function_ref<std::function<void()>(const ir::Block&)>;
-
-  Engine(const ir::Network& network, eval::Compiler& compiler, RuleCompiler compile_rule, eval::Context& context);
+  // `compile_block` must use the same compiler.
+  Engine(const ir::Network& network, eval::Compiler& compiler, Translator::BlockCompiler compile_block,
+         eval::Context& context);
 
   // Throws if the network is faulty, a year does not converge, or a link must carry more than it can.
   std::shared_ptr<const Results> solve(const Search& search);
 
-  std::int64_t passes = 0;               // of the last solve; each year, those of the slowest part
+  std::int64_t passes = 0;               // of the last solve: how many the mean node took part in
   std::atomic<eval::Position> year = 0;  // for a progress line
 
  private:
-  using Rules = std::array<std::function<void()>, ir::RuleCount>;
+  using Rules = std::array<Program, ir::RuleCount>;
 
   template <typename Work>
   void at(int node, std::string_view doing, const Work& work);
+  template <typename Order, typename Visit>
+  void for_each_node(const Order& order, const Visit& visit);
   void run(int node, ir::Rule rule);
   void start_year();
-  void pass(const std::vector<int>& order);
+  void pass(const std::vector<int>& part, bool is_whole);
   void find_equilibria(const Search& search);
+  bool infers_base_rule(int node) const;
   void push_flow(int node);
   void check_pushed_flow(int node);
   void pass_capacity(int node);
@@ -40,12 +42,15 @@ class Engine {
   const ir::Network& network_;
   eval::Context& context_;
   Fields fields_;
+  Scratch scratch_;
   std::optional<Attributes> attributes_;
   std::map<const ir::NodeType*, Rules> rules_;
 
   std::optional<State> state_;
   std::vector<const Rules*> node_rules_;
+  std::vector<int> awake_;        // the nodes of a pass in which districts rest
   std::uint32_t first_pass_ = 0;  // of this year
+  std::int64_t evaluations_ = 0;
 };
 
 }  // namespace emod::network

@@ -9,6 +9,7 @@
 #include <numeric>
 
 #include "backends/network/steps.h"
+#include "ir/interrupt.h"
 
 namespace emod::network {
 namespace {
@@ -16,12 +17,12 @@ namespace {
 constexpr int most_errors = 100;
 constexpr std::size_t few_unknowns = 200;
 constexpr double huge = 1e100;
-constexpr int of_hubs = -1;  // in `Graph::districts`
+constexpr int of_hubs = Graph::district_of_hubs;
 
 // They take turns, each for as long as it makes progress. In a large network, the last two work on each spot where
 // values still move, apart from the others.
 enum class Method : std::uint8_t {
-  ByDistrict,  // the districts of a large network mix their steps apart, as each has its own kinks
+  ByDistrict,  // the districts mix their steps apart, as each has its own kinks
   Together,
   Eager,  // mixes even far from the answer, which ends swings that no relaxation does
   Sturdy,
@@ -32,6 +33,8 @@ constexpr std::array patience{30, 50, 50, 100};
 
 struct Tracked : Unknown {
   int cell = 0;
+  int district = 0;
+  double relative = -1;   // its residual over its size, once it has been observed
   bool is_finite = true;  // if not, it is taken as it comes
   double start = 0;
   double most_residual = 0;
@@ -48,6 +51,8 @@ class Searcher {
  public:
   Searcher(State& state, double tolerance) : state_(state), tolerance_(tolerance) {}
 
+  bool is_whole() const { return !has_resting_; }
+
   // Takes in a pass, and tells whether it has converged.
   bool observe();
   bool has_diverged() const { return largest_ > huge; }
@@ -63,8 +68,12 @@ class Searcher {
 
  private:
   bool is_large() const { return unknowns_.size() > few_unknowns; }
+  bool has_districts() const {
+    return llvm::any_of(unknowns_, [&](const Tracked& own) { return own.district != unknowns_[0].district; });
+  }
   void take_new_unknowns();
   void start(Method method);
+  void observe(Tracked& own, Value before);
   void mix();
   std::vector<int> find_spots() const;
 
@@ -76,9 +85,11 @@ class Searcher {
   Method method_ = Method::Together;
   std::map<int, MixedSteps> mixed_;
   std::map<int, SturdySteps> sturdy_;
+  bool has_resting_ = false;
+  bool seems_converged_ = false;
   double error_ = 0;
   double least_error_ = ir::infinity;
-  int idle_ = 0;  // passes since that was halved
+  double idle_ = 0;  // passes since that was halved; those in which districts rest cost less, and count less
 };
 
 void Searcher::take_new_unknowns() {
@@ -87,32 +98,34 @@ void Searcher::take_new_unknowns() {
   for (const int cell : llvm::drop_begin(state_.unknowns, unknowns_.size())) {
     Tracked& own = unknowns_.emplace_back();
     own.cell = cell;
+    own.district = state_.graph.districts[cell];
     own.relaxation = std::min(1.0, state_.relaxations[cell]);
   }
   start(is_first ? Method::ByDistrict : method_);
 }
 
+void Searcher::observe(Tracked& own, Value before) {
+  const Value after = state_.cells[own.cell].value;
+  own.is_finite = std::isfinite(after.number() - before.number());
+  own.point = own.is_finite ? before.number() : 0;
+  own.image = own.is_finite ? after.number() : 0;
+  if (own.most_residual == 0) own.start = own.point;
+  own.most_residual = std::max(own.most_residual, std::fabs(own.residual()));
+  if (own.most_residual > 0) largest_ = std::max(largest_, std::fabs(own.image));
+  own.relative = own.is_finite ? std::fabs(own.residual()) / own.size(tolerance_) : before == after ? 0 : ir::infinity;
+  own.unrest = std::max(0.8 * own.unrest, std::min(own.relative, 1.0));
+}
+
 bool Searcher::observe() {
   take_new_unknowns();
-  bool has_converged = true;
+  seems_converged_ = true;
   error_ = 0;
   for (const auto& [own, before] : llvm::zip(unknowns_, state_.point)) {
-    const Value after = state_.cells[own.cell].value;
-    own.is_finite = std::isfinite(after.number() - before.number());
-    own.point = own.is_finite ? before.number() : 0;
-    own.image = own.is_finite ? after.number() : 0;
-    if (own.most_residual == 0) own.start = own.point;
-    own.most_residual = std::max(own.most_residual, std::fabs(own.residual()));
-    if (own.most_residual > 0) largest_ = std::max(largest_, std::fabs(own.image));
-
-    const double relative = own.is_finite     ? std::fabs(own.residual()) / own.size(tolerance_)
-                            : before == after ? 0
-                                              : ir::infinity;
-    own.unrest = std::max(0.8 * own.unrest, std::min(relative, 1.0));
-    error_ += std::min(relative, 1.0);
-    has_converged &= relative <= tolerance_;
+    if (own.relative < 0 || !has_resting_ || !state_.rests[own.district]) observe(own, before);
+    error_ += std::min(own.relative, 1.0);
+    seems_converged_ &= own.relative <= tolerance_;
   }
-  return has_converged;
+  return seems_converged_ && !has_resting_;
 }
 
 void Searcher::advance() {
@@ -121,7 +134,8 @@ void Searcher::advance() {
     idle_ = 0;
   }
   const auto index = static_cast<std::size_t>(method_);
-  if (++idle_ > patience[index]) {
+  idle_ += has_resting_ ? 0.25 : 1;
+  if (idle_ > patience[index]) {
     for (Tracked& own : unknowns_) {
       own.relaxation = std::max(own.relaxation, 0.1);
       own.answered = 0;
@@ -132,6 +146,7 @@ void Searcher::advance() {
   mix();
   for (auto& [group, steps] : sturdy_) steps.set_next();
   for (const auto& [own, before] : llvm::zip(unknowns_, state_.point)) {
+    if (has_resting_ && state_.rests[own.district]) continue;
     // A flow or a price crosses zero only if a pass takes it there.
     if (own.point >= 0 && own.image >= 0) own.next = std::max(own.next, 0.1 * std::min(own.point, own.image));
     Value& value = state_.cells[own.cell].value;
@@ -141,15 +156,28 @@ void Searcher::advance() {
 }
 
 // The hubs wait until their districts have answered their last step, so that neither learns from what the other did.
+// A district that has answered rests, so the work does not grow with the slowest of them.
 void Searcher::mix() {
-  double worst = 0;
-  for (const auto& [group, steps] : mixed_) worst = std::max(worst, group != of_hubs ? steps.worst() : 0);
+  has_resting_ = false;
+  if (method_ != Method::ByDistrict) {
+    for (auto& [spot, steps] : mixed_) steps.set_next();
+    return;
+  }
   const auto hubs = mixed_.find(of_hubs);
-  const bool hubs_move = hubs != mixed_.end() && worst <= std::max(tolerance_, 0.5 * hubs->second.worst());
+  const double enough = std::max(tolerance_, hubs != mixed_.end() ? 0.5 * hubs->second.worst() : 0);
+  bool have_answered = true;
+  for (const auto& [district, steps] : mixed_) {
+    if (district == of_hubs) continue;
+    const double worst = steps.worst();
+    have_answered &= worst <= enough;
+    has_resting_ |= state_.rests[district] = worst <= 0.2 * enough;
+  }
+  has_resting_ &= !have_answered && !seems_converged_;
+  const bool hubs_move = have_answered && hubs != mixed_.end();
   for (Tracked& own : unknowns_) own.next = own.point;
-  for (auto& [group, steps] : mixed_) {
-    if (group != of_hubs || hubs_move) steps.set_next();
-    if (group != of_hubs && hubs_move) steps.skip_lesson();
+  for (auto& [district, steps] : mixed_) {
+    if (district == of_hubs ? hubs_move : !has_resting_ || !state_.rests[district]) steps.set_next();
+    if (district != of_hubs && hubs_move) steps.skip_lesson();
   }
 }
 
@@ -199,7 +227,7 @@ std::vector<int> Searcher::find_spots() const {
 }
 
 void Searcher::start(Method method) {
-  method_ = method == Method::ByDistrict && !is_large() ? Method::Together : method;
+  method_ = method == Method::ByDistrict && !has_districts() ? Method::Together : method;
   least_error_ = ir::infinity;
   idle_ = 0;
   mixed_.clear();
@@ -208,7 +236,7 @@ void Searcher::start(Method method) {
       is_large() && method_ >= Method::Eager ? find_spots() : std::vector(unknowns_.size(), 1);
   for (const auto& [own, spot] : llvm::zip(unknowns_, spots)) {
     const Method used = spot > 0 ? method_ : Method::Together;
-    const int group = used == Method::ByDistrict ? state_.graph.districts[own.cell] : spot;
+    const int group = used == Method::ByDistrict ? own.district : spot;
     if (used == Method::Sturdy) {
       sturdy_[group].add(own);
     } else {
@@ -219,17 +247,18 @@ void Searcher::start(Method method) {
 
 }  // namespace
 
-std::vector<int> find_equilibrium(State& state, const Search& search, llvm::function_ref<void()> pass) {
+std::vector<int> find_equilibrium(State& state, const Search& search, llvm::function_ref<void(bool is_whole)> pass) {
   state.unknowns.clear();
   state.point.clear();
   Searcher searcher(state, search.tolerance);
   int errors = 0;
   for (int passes = 1; true; ++passes) {
+    ir::stop_if_interrupted();
     try {
-      pass();
+      pass(searcher.is_whole());
     } catch (const ir::Error&) {
       // The search may have led a rule to values that the answer does not have.
-      if (passes == 1 || passes == search.most_passes || ++errors > most_errors) throw;
+      if (passes == 1 || passes == search.most_passes || ir::is_interrupted || ++errors > most_errors) throw;
       searcher.retreat();
       continue;
     }

@@ -11,7 +11,7 @@ struct Search {
 };
 
 // Leaves the state as the last pass made it. Gives the cells that still moved, worst first; none on success.
-// Throws a rule's error if the search cannot get round it.
-std::vector<int> find_equilibrium(State& state, const Search& search, llvm::function_ref<void()> pass);
+// Throws a rule's error if the search cannot get round it. A pass that is not whole leaves out the districts that rest.
+std::vector<int> find_equilibrium(State& state, const Search& search, llvm::function_ref<void(bool is_whole)> pass);
 
 }  // namespace emod::network

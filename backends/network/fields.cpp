@@ -51,7 +51,7 @@ class Fields::LinkCode {
     refuse(context);
   }
 
-  [[noreturn, gnu::noinline]] void refuse(Context& context) const {
+  [[noreturn]] void refuse(Context& context) const {
     throw context.error(expr_, "this is not one of the node's {}",
                         needed_ == ir::NoSide  ? "links"
                         : needed_ == ir::Input ? "inputs"
@@ -71,7 +71,7 @@ class Fields::CellCode {
   CellCode(const ir::Expr& expr, const Fields& fields, eval::Compiler& compiler) : expr_(expr) {
     if (expr.part != Part::Declared) {
       link_.emplace(*expr.operands[0], ir::NoSide, fields, compiler);
-      offset_ = expr.part == Part::Price ? PriceCell : expr.part == Part::Quantity ? QuantityCell : OfferedCell;
+      column_ = expr.part == Part::Price ? PriceCell : expr.part == Part::Quantity ? QuantityCell : OfferedCell;
       return;
     }
     field_ = &fields.type->fields[expr.declaration->field];
@@ -80,22 +80,19 @@ class Fields::CellCode {
     if (field_->set >= 0) member_.emplace(compiler.atom(*expr.operands.back()));
   }
 
-  // If it is a single value of the node itself, which most are.
-  std::optional<int> own_column() const { return link_ || member_ ? std::nullopt : std::optional(column_); }
-
   const Place& place(const State& state, Context& context) const {
     const FirstPlace first = link_ ? link_->link(state, context).fields[field_->side] : state.node->fields;
     return state.graph.places[first + field_->declaration->field];
   }
 
-  [[gnu::always_inline]] int operator()(const State& state, Context& context) const {
+  int operator()(const State& state, Context& context) const {
     const Node& node = *state.node;
     const int cell = state.graph.cell_rows[(link_ ? link_->row(node, context) : node.rows[ir::NoSide]) + column_];
-    return cell + (member_ ? position(node, context) : offset_);
+    return cell + (member_ ? position(node, context) : 0);
   }
 
  private:
-  [[gnu::noinline]] int position(const Node& node, Context& context) const {
+  int position(const Node& node, Context& context) const {
     const Atom member = (*member_)(context);
     const eval::Position found = node.sets[field_->set]->find(&member);
     if (found >= 0) return static_cast<int>(found);
@@ -106,7 +103,6 @@ class Fields::CellCode {
   const ir::Expr& expr_;
   const ir::Field* field_ = nullptr;
   int column_ = 0;
-  int offset_ = 0;
   std::optional<LinkCode> link_;
   std::optional<eval::AtomCode> member_;
 };
@@ -123,13 +119,7 @@ Code<Value> Fields::is_given(const ir::Expr& expr, eval::Compiler& compiler) {
       return Value(cell.place(*state, context).given != nullptr ? 1 : 0);
     };
   }
-  return [this, index = expr.declaration->field, side = type->fields[expr.declaration->field].side](Context&) {
-    const Graph& graph = state->graph;
-    const auto has = [&](FirstPlace first) { return graph.places[first + index].given != nullptr; };
-    const auto link_has = [&](int link) { return has(graph.links[link].fields[side]); };
-    return Value(
-        (side == ir::NoSide ? has(state->node->fields) : llvm::any_of(state->node->links[side], link_has)) ? 1 : 0);
-  };
+  return [this, index = expr.declaration->field](Context&) { return Value((*state->node->is_given)[index] ? 1 : 0); };
 }
 
 // An attribute may read the network's own results, of this year or an earlier one.
@@ -160,6 +150,10 @@ Code<Result> Fields::read(const ir::Expr& expr, eval::Compiler& compiler) {
     case Part::Result: return as(result(expr, compiler));
     case Part::BaseYear: return as([this](Context&) { return Value(state->year == 0 ? 1 : 0); });
     case Part::FromFlows: return as([this](Context&) { return Value(state->from_flows ? 1 : 0); });
+    case Part::Cyclic:
+      return as([this, link = LinkCode(*expr.operands[0], ir::NoSide, *this, compiler)](Context& context) {
+        return Value(link.link(*state, context).is_cyclic ? 1 : 0);
+      });
     case Part::Year:
       return as([this, back = is_previous ? 1 : 0](Context&) {
         return ir::to_value(state->graph.years->at(std::max<eval::Position>(state->year - back, 0)));
@@ -178,14 +172,6 @@ Code<Result> Fields::read(const ir::Expr& expr, eval::Compiler& compiler) {
   }
   const CellCode find(expr, *this, compiler);
   if (is_previous) return as([this, find](Context& context) { return state->previous[find(*state, context)]; });
-  const bool is_attribute = field != nullptr && field->role == Role::Attribute;
-  if (const std::optional<int> own = find.own_column()) {
-    if (is_attribute) return as([this, at = *own](Context&) { return state->cells[state->own_row[at]].value; });
-    return as([this, at = *own](Context&) { return state->read(state->own_row[at]); });
-  }
-  if (is_attribute) {
-    return as([this, find](Context& context) { return state->cells[find(*state, context)].value; });
-  }
   return as([this, find](Context& context) { return state->read(find(*state, context)); });
 }
 
@@ -205,9 +191,6 @@ eval::SetCode Fields::set(const ir::Expr& expr) {
 Code<void> Fields::assign(const ir::Let& let, eval::Compiler& compiler) {
   const CellCode find(*let.target, *this, compiler);
   Code<double> value = compiler.number(*let.value);
-  if (const std::optional<int> own = find.own_column(); own && let.indexing == nullptr) {
-    return [this, at = *own, value](Context& context) { state->write(state->own_row[at], value(context)); };
-  }
   if (let.indexing == nullptr) {
     return [this, find, value](Context& context) {
       const double result = value(context);

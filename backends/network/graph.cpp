@@ -1,7 +1,6 @@
 #include "backends/network/graph.h"
 
 #include <fmt/format.h>
-#include <llvm/ADT/IntEqClasses.h>
 #include <llvm/ADT/STLExtras.h>
 
 namespace emod::network {
@@ -43,14 +42,15 @@ Graph::Graph(const ir::Network& network, eval::Context& context) : network(netwo
   add_links(context);
   check_ports();
   find_order();
+  find_cycles();
   match_attributes();
   find_parts();
   context.slots[network.years->slots[0]] = years->at(0);
-  for (Node& node : nodes) fill_sets(node, context);
-  for (Link& link : links) link.cell = std::exchange(cells, cells + LinkCells);
-  place_cells(ir::Field::Role::State);
-  result_cells = cells;
-  place_cells(ir::Field::Role::Attribute);
+  for (Node& node : nodes) {
+    fill_sets(node, context);
+    note_given(node);
+  }
+  place_cells();
   pack_cells();
   find_districts();
 }
@@ -85,8 +85,13 @@ void Graph::add_nodes() {
   for (const auto& [element, own] : llvm::zip(network.elements, members)) {
     if (element.type == nullptr) continue;
     own.first = static_cast<int>(nodes.size());
-    for (eval::Position position = 0; position < own.keys->size(); ++position)
+    const auto takes_one = [type = element.type](int port) {
+      return port >= 0 && type->fields[port].role == ir::Field::Role::Link;
+    };
+    for (eval::Position position = 0; position < own.keys->size(); ++position) {
       nodes.push_back({{&element, own.keys->member(position)}});
+      nodes.back().is_single_file = llvm::all_of(element.type->ports, takes_one);
+    }
   }
 }
 
@@ -142,71 +147,6 @@ void Graph::check_ports() const {
           .with_note(names.empty() ? ""
                                    : fmt::format("{}{}", fmt::join(names, "; "), count > names.size() ? "; ..." : ""));
     }
-  }
-}
-
-// The reverse of the order in which a walk along the links finishes with the nodes. It sets out from the resources, so
-// a cycle is cut at the link that leads back.
-void Graph::find_order() {
-  std::vector<bool> is_seen(nodes.size());
-  std::vector<std::pair<int, std::size_t>> path;  // a node, and how many of its outputs have been followed
-  for (const bool only_resources : {true, false}) {
-    for (int start = static_cast<int>(nodes.size()); start-- > 0;) {
-      if (is_seen[start] || (only_resources && !nodes[start].links[ir::Input].empty())) continue;
-      is_seen[start] = true;
-      for (path.emplace_back(start, 0); !path.empty();) {
-        const auto [node, followed] = path.back();
-        ++path.back().second;
-        if (followed == nodes[node].links[ir::Output].size()) {
-          order.push_back(node);
-          path.pop_back();
-        } else if (const int next = links[nodes[node].links[ir::Output][followed]].nodes[ir::Input]; !is_seen[next]) {
-          is_seen[next] = true;
-          path.emplace_back(next, 0);
-        }
-      }
-    }
-  }
-  std::reverse(order.begin(), order.end());
-  // Nothing comes before a resource, so all of them may go first.
-  std::stable_partition(order.begin(), order.end(), [&](int node) { return nodes[node].links[ir::Input].empty(); });
-}
-
-// An attribute that reads results may tie any nodes together.
-void Graph::find_parts() {
-  if (llvm::any_of(nodes, [](const Node& node) { return node.is_live; })) return parts.push_back(order);
-  llvm::IntEqClasses joined(nodes.size());
-  for (const Link& link : links) joined.join(link.nodes[ir::Input], link.nodes[ir::Output]);
-  joined.compress();
-  parts.resize(joined.getNumClasses());
-  for (const int node : order) parts[joined[node]].push_back(node);
-}
-
-void Graph::find_districts() {
-  llvm::IntEqClasses joined(nodes.size());
-  for (const Link& link : links) {
-    if (!is_hub(link, ir::Input) && !is_hub(link, ir::Output))
-      joined.join(link.nodes[ir::Input], link.nodes[ir::Output]);
-  }
-  std::vector<bool> has_hub(nodes.size());
-  joined.compress();
-  for (const Link& link : links) {
-    for (const ir::Side side : {ir::Input, ir::Output}) {
-      if (is_hub(link, side)) has_hub[joined[link.nodes[side]]] = true;
-    }
-  }
-  const auto district_of = [&](int node) { return has_hub[joined[node]] ? -1 : static_cast<int>(joined[node]); };
-  districts.resize(result_cells);
-  for (const Link& link : links) {
-    const int node = link.nodes[is_hub(link, ir::Input) ? ir::Output : ir::Input];
-    std::fill_n(districts.begin() + link.cell, LinkCells, district_of(node));
-  }
-  for (const int node : order) {
-    for_each_place(nodes[node], [&](const ir::Field& field, const Place& place, int link) {
-      if (field.role != ir::Field::Role::State) return;
-      const int district = link >= 0 ? districts[links[link].cell] : district_of(node);
-      std::fill_n(districts.begin() + place.cell, cell_count(nodes[node], field), district);
-    });
   }
 }
 

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <map>
+#include <set>
 
 #include "backends/eval/compiler.h"
 #include "ir/network.h"
@@ -30,6 +31,11 @@ struct Place {
   const ir::Attribute* given = nullptr;  // by the node or link, or as the network's default
 };
 
+struct CellRange {
+  int first = 0;
+  int end = 0;
+};
+
 struct Node : Item {
   const ir::NodeType& type() const { return *element->type; }
 
@@ -37,16 +43,21 @@ struct Node : Item {
   int first_link(ir::Side side) const { return side == ir::Input ? 0 : static_cast<int>(links[ir::Input].size()); }
 
   FirstPlace fields = 0;
-  bool is_live = false;                   // an attribute of it or of its links reads the network's results
-  std::array<int, 3> rows{};              // in `Graph::cell_rows`, by side: its first link's; for NoSide, its own
-  llvm::ArrayRef<eval::SetPtr> sets;      // by field, for its sets and ports
-  std::array<std::vector<int>, 2> links;  // by side
+  int district = 0;
+  bool is_live = false;                         // an attribute of it or of its links reads the network's results
+  bool is_single_file = false;                  // its type has one input and one output
+  std::array<int, 3> rows{};                    // in `Graph::cell_rows`, by side: its first link's; for NoSide, its own
+  std::array<CellRange, 3> cells;               // of its inputs, its vars and its attributes
+  const eval::SetPtr* sets = nullptr;           // by field, for its sets and ports
+  const std::vector<bool>* is_given = nullptr;  // by field; for one of its links, to any of them
+  std::array<std::vector<int>, 2> links;        // by side
 };
 
 struct Link : Item {
   std::array<int, 2> nodes{};  // by side: whose input it is, and whose output
   std::array<FirstPlace, 2> fields{};
   int cell = 0;
+  bool is_cyclic = false;  // what it carries comes back, in some form, to the node that it leaves
   const ir::Attribute* capacity = nullptr;
 };
 
@@ -67,8 +78,8 @@ class Graph {
   // By cell, the node that keeps it; for a link's own, the node whose input that is.
   std::vector<int> owners() const;
 
-  // Whether the node at that side of a link has very many like it.
-  bool is_hub(const Link& link, ir::Side side) const { return nodes[link.nodes[side]].links[side].size() >= 16; }
+  // Whether the node at that side of a link has many like it.
+  bool is_hub(const Link& link, ir::Side side) const { return nodes[link.nodes[side]].links[side].size() >= 8; }
 
   // Visits the fields of a node that hold values, in the order of declaration; a field for links once for each.
   template <typename Visit>
@@ -89,8 +100,9 @@ class Graph {
   std::vector<int> order;               // of nodes: each after those that supply it, as far as cycles allow
   std::vector<std::vector<int>> parts;  // the same, divided into those that have nothing to do with each other
 
-  // By result cell. Without the links of its hubs, the network falls into districts. Those with a hub are -1.
+  // By result cell. Without the links of its hubs, the network falls into districts. Those with a hub count as one.
   std::vector<int> districts;
+  static constexpr int district_of_hubs = 0;
 
   // The cells of `places` again, packed for the rules. A node has a row, and so has each of its links; see `column`.
   std::vector<int> cell_rows;
@@ -108,22 +120,28 @@ class Graph {
   void add_nodes();
   void add_links(eval::Context& context);
   void check_ports() const;
+
+  // graph_order.cpp
   void find_order();
+  void find_cycles();
   void find_parts();
   void find_districts();
 
   // graph_fields.cpp
   void match_attributes();
   void fill_sets(Node& node, eval::Context& context);
+  void note_given(Node& node);
+  void place_cells();
   void place_cells(ir::Field::Role role);
   void pack_cells();
 
   // Nodes share their sets where they can, which keeps them in the cache.
   std::map<std::vector<Atom>, eval::SetPtr> sets_;
   std::map<std::vector<const eval::Set*>, std::vector<eval::SetPtr>> set_lists_;
+  std::set<std::vector<bool>> given_lists_;
 };
 
-// Where a field stands in a row of its side; a link's own first cell is at 0. With no field, the length of the row.
+// Where a field stands in a row of its side; a link's own cells come first. With no field, the length of the row.
 int column(const ir::NodeType& type, ir::Side side, const ir::Field* field = nullptr);
 
 // Why `node` may be the culprit.

@@ -132,12 +132,35 @@ void Graph::fill_sets(Node& node, eval::Context& context) {
   std::vector<const eval::Set*> key;
   key.reserve(sets.size());
   for (const eval::SetPtr& set : sets) key.push_back(set.get());
-  node.sets = set_lists_.try_emplace(std::move(key), std::move(sets)).first->second;
+  node.sets = set_lists_.try_emplace(std::move(key), std::move(sets)).first->second.data();
+}
+
+void Graph::note_given(Node& node) {
+  std::vector<bool> is_given(node.type().fields.size());
+  for_each_place(node, [&](const ir::Field& field, const Place& place, int /*link*/) {
+    if (place.given != nullptr) is_given[field.declaration->field] = true;
+  });
+  node.is_given = &*given_lists_.insert(std::move(is_given)).first;
+}
+
+// In the order of a pass, which then runs through memory from one end to the other.
+void Graph::place_cells() {
+  for (const int node : order) {
+    nodes[node].cells[0].first = cells;
+    for (const int link : nodes[node].links[ir::Input]) links[link].cell = std::exchange(cells, cells + LinkCells);
+    nodes[node].cells[0].end = cells;
+  }
+  place_cells(Role::State);
+  result_cells = cells;
+  place_cells(Role::Attribute);
 }
 
 // A var that both ends of a link declare is one value, through which they can tell each other things.
 void Graph::place_cells(Role role) {
-  for (const Node& node : nodes) {
+  for (const int index : order) {
+    Node& node = nodes[index];
+    CellRange& range = node.cells[role == Role::State ? 1 : 2];
+    range.first = cells;
     for_each_place(node, [&](const ir::Field& field, const Place& place, int link) {
       if (field.role != role) return;
       int& cell = places[&place - places.data()].cell;
@@ -150,20 +173,22 @@ void Graph::place_cells(Role role) {
       }
       if (cell < 0) cell = std::exchange(cells, cells + cell_count(node, field));
     });
+    range.end = cells;
   }
 }
 
 int column(const ir::NodeType& type, ir::Side side, const ir::Field* field) {
   const auto is_in_row = [&](const ir::Field& each) { return each.holds_values() && each.side == side; };
   const ir::Field* first = type.fields.data();
-  return 1 + static_cast<int>(std::count_if(first, field != nullptr ? field : first + type.fields.size(), is_in_row));
+  return (side != ir::NoSide ? LinkCells : 0) +
+         static_cast<int>(std::count_if(first, field != nullptr ? field : first + type.fields.size(), is_in_row));
 }
 
 void Graph::pack_cells() {
   for (const int index : order) {
     Node& node = nodes[index];
     const auto add_row = [&](ir::Side side, int link_cell, FirstPlace first) {
-      cell_rows.push_back(link_cell);
+      for (int own = 0; side != ir::NoSide && own < LinkCells; ++own) cell_rows.push_back(link_cell + own);
       for (const ir::Field& field : node.type().fields) {
         if (field.holds_values() && field.side == side)
           cell_rows.push_back(places[first + field.declaration->field].cell);

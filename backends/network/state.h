@@ -5,6 +5,9 @@
 
 namespace emod::network {
 
+// The constants and temporaries of all programs.
+using Scratch = std::vector<Value>;
+
 // A pass sets most values before it reads them. The others are the unknowns of the year's fixed point, and each shows
 // itself as one by being read first and written later.
 class State {
@@ -16,39 +19,43 @@ class State {
     bool is_unknown = false;
   };
 
-  explicit State(std::shared_ptr<const Graph> own)
-      : results(std::move(own)),
-        graph(results.graph()),
-        cells(graph.cells),
-        previous(graph.cells, 0.0),
-        relaxations(graph.result_cells, 1) {}
+  // Holds for one pass, and can stay in registers.
+  struct Cells {
+    Value read(int index) const {
+      if (all[index].written_in < whole_pass) all[index].is_read_early = true;
+      return all[index].value;
+    }
+    void write(int index, Value value) const {
+      Cell& cell = all[index];
+      if (cell.is_read_early && !cell.is_unknown) [[unlikely]]
+        state.add_unknown(index);
+      cell.written_in = pass;
+      cell.value = value;
+    }
 
-  Value read(int index) {
-    Cell& cell = cells[index];
-    cell.is_read_early |= cell.written_in != pass;
-    return cell.value;
-  }
+    State& state;
+    Cell* all;
+    std::uint32_t pass;
+    std::uint32_t whole_pass;
+  };
 
-  void write(int index, Value value) {
-    Cell& cell = cells[index];
-    if (cell.is_read_early && !cell.is_unknown) [[unlikely]]
-      add_unknown(index);
-    cell.written_in = pass;
-    cell.value = value;
-  }
+  State(std::shared_ptr<const Graph> own, const Scratch& scratch);
 
-  void go_to(int index) {
-    node = &graph.nodes[index];
-    own_row = &graph.cell_rows[node->rows[ir::NoSide]];
-  }
+  Cells view() { return {*this, cells.data(), pass, whole_pass}; }
+  Value read(int index) { return view().read(index); }
+  void write(int index, Value value) { view().write(index, value); }
 
-  void forget_reads() {
-    for (Cell& cell : cells) cell.is_read_early = cell.is_unknown = false;
-  }
+  void go_to(int index) { node = &graph.nodes[index]; }
+
+  // The first cell of the node's first link at that side.
+  int link_cell(ir::Side side) const { return graph.cell_rows[node->rows[side]]; }
+
+  void forget_reads();
 
   Results results;  // of the years that are done
   const Graph& graph;
-  std::vector<Cell> cells;
+  std::vector<Cell> cells;  // the graph's, then the scratch
+  std::vector<int> scratch_row;
   std::vector<Value> previous;  // as last year ended
   std::vector<int> unknowns;
   std::vector<Value> point;                 // their values when this pass began
@@ -56,19 +63,16 @@ class State {
   std::map<int, const ir::Expr*> observed;  // the cells that attributes have read this year, and where
   bool has_attributes = false;              // for this year, so that random ones are not drawn again
   std::uint32_t pass = 0;
+  std::uint32_t whole_pass = 0;                  // the last in which no district rested
+  std::vector<bool> rests;                       // by district
   std::vector<llvm::SmallVector<int>> changing;  // by node: the attributes that are not constants
 
   eval::Position year = 0;  // its place among the years
   bool from_flows = false;  // the base year is being worked out from the flows at the resources
   const Node* node = nullptr;
-  const int* own_row = nullptr;  // its cells
 
  private:
-  [[gnu::noinline]] void add_unknown(int index) {
-    cells[index].is_unknown = true;
-    unknowns.push_back(index);
-    point.push_back(cells[index].value);
-  }
+  void add_unknown(int index);
 };
 
 // Compiles what rules and attributes say about the node that `state` is at.

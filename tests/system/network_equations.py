@@ -227,7 +227,7 @@ class Year:
             self.expect(link, "quantity", asked[link])
         assert close(sum(map(self.flow, node.inputs)), self.output(node) + max(0, surplus)), node.name
         weights = {link: self.flow(link) for link in node.inputs if link.source.kind != "stockpile"}
-        if sum(weights.values()) * self.unit <= 1e-9:
+        if sum(weights.values()) <= 0:
             cheapest = min(map(self.price, weights))
             weights = {link: (cheapest / self.price(link)) ** node.given["sensitivity"] for link in weights}
         self.sells_at(node, sum(self.price(link) * weights[link] for link in weights) / sum(weights.values()))
