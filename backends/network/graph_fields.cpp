@@ -30,6 +30,20 @@ void check_known(const std::vector<ir::Attribute>& attributes, const std::vector
   }
 }
 
+// A tax on 'CO2' would pass over a factor for 'co2'.
+void check_spelling(const std::vector<Atom>& members, const Graph& graph, const Node& node, const ir::Field& set) {
+  std::map<std::string, Atom> seen;
+  for (const Atom member : members) {
+    const Atom first =
+        seen.try_emplace(llvm::StringRef(ir::literal_text(ir::to_value(member))).lower(), member).first->second;
+    if (first == member) continue;
+    throw node_error(
+        graph, node,
+        fmt::format("has both {} and {} in {}", ir::member_text(first), ir::member_text(member), set.declaration->name))
+        .with_note("spell them alike in all its attributes");
+  }
+}
+
 const ir::Attribute* find_given(std::string_view name, const ir::Element& element, const ir::Network& network) {
   const ir::Attribute* own = ir::find_named(element.attributes, name);
   return own != nullptr ? own : ir::find_named(network.defaults, name);
@@ -123,6 +137,7 @@ void Graph::fill_sets(Node& node, eval::Context& context) {
     }
     eval::SetPtr& set = sets_[atoms];
     if (set == nullptr) {
+      check_spelling(atoms, *this, node, fields[index]);
       eval::TupleTable keys(1);
       for (const Atom& atom : atoms) keys.insert(&atom);
       set = eval::Set::listed(std::move(keys));

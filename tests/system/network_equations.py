@@ -42,8 +42,8 @@ def printing(network):
 class Year:
     """Has a method for each node type. `seen` collects the special cases that came up."""
 
-    def __init__(self, values, year, seen, unit):
-        self.values, self.year, self.seen, self.unit = values, year, seen, unit
+    def __init__(self, values, year, seen):
+        self.values, self.year, self.seen = values, year, seen
 
     def value(self, item, what, year=None):
         return self.values[f"{item.name}.{what}"][self.year if year is None else year]
@@ -240,5 +240,5 @@ def check(network, printed, unit=1):
         values.setdefault(name, []).append(float(value) / (unit if name.endswith(("quantity", "stock")) else 1))
     for year in range(YEARS):
         for node in network.nodes:
-            getattr(Year(values, year, seen, unit), node.kind)(node)
+            getattr(Year(values, year, seen), node.kind)(node)
     return seen

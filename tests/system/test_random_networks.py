@@ -11,10 +11,10 @@ import network_equations
 from random_networks import Network
 
 
-def solve(emod, folder, network):
+def solve(emod, folder, network, *flags):
     (folder / "case.emod").write_text(
         f"use balance;\n{network.text()}option solver_msg 0;\nsolve N;\n{network_equations.printing(network)}")
-    return subprocess.run([emod, folder / "case.emod"], capture_output=True, text=True, timeout=300)
+    return subprocess.run([emod, *flags, folder / "case.emod"], capture_output=True, text=True, timeout=300)
 
 
 def check(emod, folder, seed, size=None):
@@ -35,6 +35,40 @@ def test_small_networks_satisfy_every_equation(emod, folder):
 
 def test_a_large_network_satisfies_every_equation(emod, folder):
     check(emod, folder, 0, 500)
+
+
+def test_closures_give_the_same_digits_as_instructions(emod, folder):
+    for seed in range(10):
+        quick, plain = (solve(emod, folder, Network(seed), *flags) for flags in ([], ["--no-optimise"]))
+        assert quick.returncode == 0 and quick.stdout == plain.stdout, seed
+
+
+def by_flows(seed, printed):
+    """The same network, with its base year given by the flows that were printed for it."""
+    network, flows = Network(seed), {}
+    for name, value in map(str.split, printed.splitlines()):
+        flows.setdefault(name.removesuffix(".quantity"), float(value))
+    for node in network.nodes:
+        total = sum(flows[link.name] for link in node.outputs)
+        if not node.inputs:
+            node.given["base_flow"] = total
+        elif node.kind == "dispatch" or node in network.mines:
+            node.given["base_output"] = total
+        for link in node.outputs:
+            link.given.pop("share", None)
+            if len(node.outputs) > 1:
+                link.given["split"] = flows[link.name] / total if total > 0 else 1 / len(node.outputs)
+    return network
+
+
+def test_a_base_year_given_by_flows_satisfies_the_same_equations(emod, folder):
+    # Flows cannot say that a refinery's surplus is discarded.
+    seeds = [seed for seed in range(40) if all(node.kind != "refinery" for node in Network(seed).nodes)]
+    assert len(seeds) > 10
+    for seed in seeds:
+        done = solve(emod, folder, by_flows(seed, solve(emod, folder, Network(seed)).stdout))
+        assert done.returncode == 0, (seed, done.stderr)
+        network_equations.check(Network(seed), done.stdout)
 
 
 def test_huge_flows_converge_in_spite_of_rounding(emod, folder):
