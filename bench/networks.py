@@ -2,11 +2,10 @@
 from __future__ import annotations
 
 import re
-import statistics
 import subprocess
 import sys
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 if TYPE_CHECKING:
     from run import Bench
@@ -24,27 +23,35 @@ def written_out(regions: int) -> str:
     return re.sub(r" +(node \w+|link) \{r in REGION\}[^;]*;\n", each_region, MODEL.read_text())
 
 
-def measure(bench: Bench, case: str, model: Path, regions: int, feedback: int) -> float:
-    """Gives the processor time of the whole run."""
-    runs = [subprocess.run(["/usr/bin/time", "-f", "%U %S %M", bench.emod, model, "--set", f"regions={regions}",
-                            "--set", f"feedback={feedback}"], capture_output=True, text=True, check=True)
-            for _ in range(bench.options.runs)]
-    seconds = statistics.median(sum(map(float, done.stderr.split()[-3:-1])) for done in runs)
-    counts = re.search(r"equilibrium; (\d+) nodes, .* (\d+) passes", runs[0].stdout)
+class Run(NamedTuple):
+    seconds: float  # of the processor
+    megabytes: float
+    nodes: int
+    passes: int
+
+
+def run_once(bench: Bench, model: Path, regions: int, feedback: int) -> Run:
+    done = subprocess.run(["/usr/bin/time", "-f", "%U %S %M", bench.emod, model, "--set", f"regions={regions}",
+                           "--set", f"feedback={feedback}"], capture_output=True, text=True, check=True)
+    counts = re.search(r"equilibrium; (\d+) nodes, .* (\d+) passes", done.stdout)
     if counts is None:
-        sys.exit(f"{case}: {runs[0].stdout}")
-    nodes, passes = map(int, counts.groups())
-    print(f"{case:16} {'emod':9} {seconds:9.4f} {int(runs[0].stderr.split()[-1]) / 1024:8.1f}   {nodes} nodes, "
-          f"{passes} passes, {nodes * passes / seconds / 1e6:.2f} million node evaluations a second", flush=True)
-    return seconds
+        sys.exit(done.stdout)
+    user, system, kilobytes = map(float, done.stderr.split()[-3:])
+    return Run(user + system, kilobytes / 1024, int(counts[1]), int(counts[2]))
 
 
 def run_networks(bench: Bench) -> None:
     for case, feedback, is_indexed in (("feedback", 1, True), ("no feedback", 0, True), ("written out", 0, False)):
-        seconds = []
-        for regions in REGIONS:
-            model = MODEL if is_indexed else bench.folder / MODEL.name
-            if not is_indexed:
-                model.write_text(written_out(regions))
-            seconds.append(measure(bench, case, model, regions, feedback))
-        print(f"{case}: ten times the nodes take {seconds[1] / seconds[0]:.1f} times as long", flush=True)
+        models = {regions: MODEL if is_indexed else bench.folder / f"{regions}.emod" for regions in REGIONS}
+        for regions in () if is_indexed else REGIONS:
+            models[regions].write_text(written_out(regions))
+        # The sizes take turns, so that a busy spell slows both.
+        turns = [[run_once(bench, models[regions], regions, feedback) for regions in REGIONS]
+                 for _ in range(bench.options.runs)]
+        for runs in zip(*turns):
+            run = sorted(runs)[len(runs) // 2]
+            print(f"{case:16} {'emod':9} {run.seconds:9.4f} {run.megabytes:8.1f}   {run.nodes} nodes, {run.passes} "
+                  f"passes, {run.nodes * run.passes / run.seconds / 1e6:.2f} million node evaluations a second")
+        ratios = sorted(large.seconds / small.seconds for small, large in turns)
+        print(f"{case}: ten times the nodes take {ratios[len(ratios) // 2]:.1f} times as long "
+              f"({ratios[0]:.1f} to {ratios[-1]:.1f})", flush=True)
