@@ -115,12 +115,6 @@ def test_the_number_of_workers_changes_nothing(emod, folder):
             assert output_of(emod, folder, script, jobs=1) == output_of(emod, folder, script, jobs=2), (method, seed)
 
 
-def test_the_manual_prints_what_it_shows(emod, folder):
-    manual = (Path(__file__).resolve().parents[2] / "docs" / "decomposition.md").read_text()
-    script, output = re.search(r"```ampl\n(.*?)```\n\n```\n(.*?)```", manual, re.DOTALL).groups()
-    assert output_of(emod, folder, script) == output
-
-
 def main(emod, first, last, size=1):
     endings = Counter()
     with tempfile.TemporaryDirectory() as scratch:

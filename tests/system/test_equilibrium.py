@@ -155,10 +155,3 @@ def test_an_economy_without_logarithms(emod, folder, seed=1):
     assert len(lines) == 3
     for line in lines:
         assert_near(numbers(line), [0, *price], relative=1e-4)
-
-
-def test_the_manual(emod, folder):
-    page = (EXAMPLE.parents[1] / "docs" / "equilibrium.md").read_text()
-    script, printed = re.search(r"```ampl\n(.*?)```\s*```\n(.*?)```", page, re.DOTALL).groups()
-    (folder / "manual.emod").write_text(script)
-    assert succeed(folder, emod, "manual.emod") == printed

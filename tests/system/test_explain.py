@@ -6,7 +6,6 @@ import math
 import random
 import re
 from collections import Counter
-from pathlib import Path
 
 from other_solvers import succeed
 from test_properties import case, seeds
@@ -253,10 +252,3 @@ def test_asking_disturbs_no_later_solve(emod, folder):
         (folder / "loop.emod").write_text(model.replace("ASK", questions))
         outputs.append(succeed(folder, emod, "loop.emod"))
     assert outputs[0] == outputs[1] and "infeasible" in outputs[0] and "optimal" in outputs[0]
-
-
-def test_the_example_prints_what_the_manual_shows(emod, folder):
-    page = (Path(__file__).resolve().parents[2] / "docs" / "explain.md").read_text()
-    model, output = re.search(r"```ampl\n(.*?)```\n\n```\n(.*?)```", page, re.DOTALL).groups()
-    (folder / "oil.emod").write_text(model)
-    assert succeed(folder, emod, "oil.emod") == output

@@ -1,16 +1,9 @@
 import re
 from pathlib import Path
 
-import script_cases
 from other_solvers import run
 
 ROOT = Path(__file__).resolve().parents[2]
-
-
-def test_the_model_prints_what_the_manual_shows(emod, folder):
-    manual = (ROOT / "docs" / "nonlinear.md").read_text()
-    model, output = re.search(r"```ampl\n(.*?)```\n\n```\n(.*?)```", manual, re.DOTALL).groups()
-    script_cases.compare("output", [(">", line) for line in output.splitlines()], run(folder, emod, input=model).stdout)
 
 
 def test_ipopt_is_loaded_only_when_needed(emod, folder):

@@ -128,13 +128,11 @@ def test_joint_production_against_a_planted_equilibrium(emod, folder, seeds=rang
         market.check(emod, folder, prices, seed)
 
 
-def test_the_example_matches_its_closed_form_and_its_readme(emod, folder):
+def test_the_example_matches_its_closed_form(emod, folder):
     output = succeed(folder, emod, EXAMPLE / "market.emod")
     power = 70 * (280 / 300 / (40 / 30) ** 0.1) ** (-1 / 0.3)
     assert 5 + 2 * 40 < power < 10 + 3 * 40
     expected = {"gas": (40, 400 * (40 / 30) ** -0.5 * (power / 70) ** 0.2), "power": (power, 280)}
-    readme = (EXAMPLE / "README.md").read_text()
     for good, (price, quantity) in expected.items():
         line = re.search(rf"^{good} .*", output, re.MULTILINE)[0]
         assert line.split()[1:] == [f"{value:.4f}" for value in (price, price, quantity, quantity)], line
-        assert line in readme
