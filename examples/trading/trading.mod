@@ -1,7 +1,7 @@
 # Two regions plan their power stations at least cost, and may trade electricity with each other.
 #
 # Units: power in MW, energy in GWh a year, fuel in MBtu (million Btu), money in dollars.
-# README.md lists the oddities of the source that this model keeps.
+# NOTES.md lists the oddities of the source that this model keeps.
 
 set REGION;
 set YEAR ordered;                           # the first is the base year, whose stations are given
