@@ -29,7 +29,7 @@ ROOT = Path(__file__).resolve().parents[2]
 
 # Why a block cannot run in a test, and a command that it must hold to claim so.
 EXEMPTIONS = {
-    "installs packages": r"\./dev (build|run|test|lint|package)|apt(-get)? install|(cmake|code) --install",
+    "installs packages": r"\./dev (build|run|test|lint|package)|apt(-get)? install|cmake --install",
     "needs Slurm": r"\b(sbatch|srun)\b",
     "benchmark": r"\./dev bench",
 }
