@@ -243,7 +243,12 @@ ir::Listing Builder::listing(std::string_view keyword, Parser::ArgumentsContext*
     check_leaves(item, [&](const Expr* leaf) {
       const bool has_no_value =
           leaf->op == Op::Reference && leaf->declaration->kind > Kind::Objective && leaf->suffix == ir::Suffix::None;
-      if (has_no_value) throw ir::error(leaf->range, "'{}' has no value", leaf->range.text());
+      if (has_no_value) {
+        std::vector<std::string_view> records;
+        for (const ir::Declaration* each : leaf->declaration->members) records.emplace_back(each->name);
+        throw ir::error(leaf->range, "'{}' has no value", leaf->range.text())
+            .with_note(records.empty() ? "" : fmt::format("it has {}", fmt::join(records, ", ")));
+      }
       if (expands) as_item(leaf);
       if (action.verb == Read) assignable(leaf);
       leaf->type == ir::Type::Set&& action.verb != Read&& action.verb != Printf ? as_finite_set(leaf) : as_scalar(leaf);

@@ -98,8 +98,11 @@ ir::Declaration& Builder::declare(Kind kind, const std::string& name, ir::Source
   }
   if (earlier == nullptr && redeclaring_) throw ir::error(name_range, "'{}' is not declared", name);
   if (earlier != nullptr && !redeclaring_ && kind != Kind::Suffix) {
+    const bool is_reread = !earlier->generic && earlier->range.place() == name_range.place();
     throw ir::error(name_range, "'{}' is already declared", name)
-        .with_note(earlier->generic ? "" : fmt::format("the first declaration is at {}", earlier->range.place()));
+        .with_note(earlier->generic ? ""
+                   : is_reread      ? "this line has been read before; 'reset;' forgets the model"
+                                    : fmt::format("the first declaration is at {}", earlier->range.place()));
   }
   // A redeclaration keeps the address, because other declarations point to it.
   ir::Declaration& made = earlier != nullptr ? *earlier : program_.new_declaration();

@@ -2,6 +2,7 @@
 #include <llvm/ADT/STLExtras.h>
 
 #include "frontend/builder.h"
+#include "frontend/scanning.h"
 
 namespace emod::frontend {
 
@@ -252,7 +253,9 @@ void Builder::apply_suffix(Expr& expr, const antlr4::Token* suffix) {
       if (entry.owners.find(letter) != std::string_view::npos) names.push_back(entry.name);
     }
     throw ir::error(range(suffix), "the {} '{}' has no suffix .{}", ir::noun(owner.kind), owner.name, name)
-        .with_note(ir::did_you_mean(name, names));
+        .with_note(owner.kind == Kind::Constraint && is_one_of(name, {"price", "m", "marginal", "shadow"})
+                       ? "its shadow price is .dual"
+                       : ir::did_you_mean(name, names));
   }
   expr.suffix = ir::Suffix::Declared;
   expr.declared_suffix = declared;
@@ -347,11 +350,12 @@ const ir::Expr* Builder::undefined(std::string_view name, ir::SourceRange range)
     names.emplace_back("Infinity");
     std::string hint = ir::did_you_mean(name, names);
     const char next = source_->text[range.end];
+    const char before = range.begin > 0 ? source_->text[range.begin - 1] : ' ';
     if (llvm::any_of(program_.networks(), [&](const ir::Network& network) { return network.names.count(name) > 0; })) {
       hint = fmt::format("the results of a node or link are written like {}.price[year]", name);
     } else if (name.starts_with("‘") || name.starts_with("“")) {
       hint = "these are typographic quotes; a string needs plain ' or \"";
-    } else if (hint.empty() && name.size() > 1 && (next == ']' || source_->text[range.begin - 1] == '[')) {
+    } else if (hint.empty() && name.size() > 1 && (next == ']' || before == '[' || (before == '{' && next == ','))) {
       hint = fmt::format("if it is a member of a set, it needs quotes here: '{}'", name);
     }
     item_.errors.push_back(ir::error(range, "'{}' is not declared", name).with_note(hint));

@@ -54,6 +54,8 @@ std::vector<lower::Solved*> Interpreter::last_solves() {
 
 std::string Interpreter::explain() {
   const std::vector<lower::Solved*> solves = last_solves();
+  if (solves.empty() && model_.builtin(ir::Builtin::SolveResultNumber).number() >= 0)
+    return "The last solve cannot be explained: it was a network's, or a procedure's own, or read from a file.\n";
   if (solves.empty()) return "There is no solve to explain.\n";
   solves[0]->detach();
   const solvers::Status status = solves[0]->solution().status;

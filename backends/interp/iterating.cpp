@@ -19,6 +19,20 @@ void set_member(const ir::Declaration& block, std::string_view name, double valu
   eval::assign_to({&entity, 0}, value, {.range = block.range}, context);
 }
 
+bool mentions(const ir::Expr& expr, bool (*test)(const ir::Expr&)) {
+  return test(expr) || llvm::any_of(expr.operands, [&](const ir::Expr* part) { return mentions(*part, test); });
+}
+
+bool is_solution(const ir::Expr& expr) {
+  return expr.op == ir::Op::Reference && expr.declaration->kind >= ir::Kind::Variable &&
+         expr.declaration->kind <= ir::Kind::Objective &&
+         (expr.suffix == ir::Suffix::None || expr.suffix == ir::Suffix::Dual);
+}
+
+bool is_outcome(const ir::Expr& expr) {
+  return expr.op == ir::Op::Builtin || expr.suffix == ir::Suffix::Result || expr.suffix == ir::Suffix::ResultNumber;
+}
+
 }  // namespace
 
 void Interpreter::clear_records(const ir::Declaration& block) {
@@ -33,7 +47,15 @@ void Interpreter::clear_records(const ir::Declaration& block) {
 Interpreter::Effect Interpreter::compile(const ir::Record& record) {
   eval::TupleCode subscripts;
   for (const ir::Expr* subscript : record.subscripts) subscripts.add(compiler_.atom(*subscript));
-  return [this, &record, subscripts, over = compiler_.loop(record.indexing), value = compiler_.value(*record.value)] {
+  const bool trusts_solve = mentions(*record.value, is_solution) && !mentions(*record.value, is_outcome);
+  return [this, &record, subscripts, trusts_solve, over = compiler_.loop(record.indexing),
+          value = compiler_.value(*record.value)] {
+    const double result = model_.builtin(ir::Builtin::SolveResultNumber).number();
+    if (trusts_solve && case_ != nullptr && calls_.empty() && result >= 200 && (result < 400 || result >= 500)) {
+      notice_once(fmt::format("{} is recorded at {} after a solve that found no solution; test solve_result first",
+                              record.declaration->name, record.value->range.place()),
+                  "warning");
+    }
     // The values come first: keeping one changes the model, in the middle of a loop over it.
     std::vector<std::pair<eval::Tuple, eval::Value>> values;
     over->for_each(context_, [&] { values.emplace_back(subscripts(context_), value(context_)); });
