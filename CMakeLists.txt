@@ -12,7 +12,24 @@ set(CMAKE_CXX_FLAGS_RELEASE "-O2 -DNDEBUG")
 find_program(CCACHE ccache)
 if(CCACHE)
   # Without these, ccache passes over every file that uses a precompiled header.
-  set(CMAKE_CXX_COMPILER_LAUNCHER env CCACHE_SLOPPINESS=pch_defines,time_macros ${CCACHE})
+  set(ccache_settings CCACHE_SLOPPINESS=pch_defines,time_macros)
+  # With a base folder, paths are hashed as relative ones, so a second clone takes its objects from the first one's
+  # build. A user's own base folder stays, if it holds this tree.
+  execute_process(COMMAND ${CCACHE} --get-config base_dir OUTPUT_VARIABLE base OUTPUT_STRIP_TRAILING_WHITESPACE)
+  cmake_path(IS_PREFIX base ${PROJECT_SOURCE_DIR} has_base)
+  if(base STREQUAL "" OR NOT has_base)
+    list(APPEND ccache_settings CCACHE_BASEDIR=${PROJECT_SOURCE_DIR})
+  endif()
+  # ccache takes an outdated precompiled header for an input of the new one. That one would then differ from a fresh
+  # clone's, and with it the hash of every file that uses it.
+  file(CONFIGURE OUTPUT compile.sh @ONLY CONTENT [[
+for word; do
+  case $previous:$word in -o:*.gch) rm -f "$word" ;; esac
+  previous=$word
+done
+exec "$@"
+]])
+  set(CMAKE_CXX_COMPILER_LAUNCHER sh ${PROJECT_BINARY_DIR}/compile.sh env ${ccache_settings} ${CCACHE})
 endif()
 
 find_package(Threads REQUIRED)
