@@ -4,7 +4,5 @@ target_compile_definitions(emod PRIVATE EMOD_VERSION="${PROJECT_VERSION}")
 target_link_libraries(emod PRIVATE interp)
 # Loading the C++ library, and relocating the program, would take a good part of a small run.
 target_link_options(emod PRIVATE -static-libstdc++ -static-libgcc -no-pie -Wl,--as-needed)
-file(CREATE_LINK ${PROJECT_SOURCE_DIR}/stdlib ${PROJECT_BINARY_DIR}/stdlib SYMBOLIC)
-install(TARGETS emod RUNTIME DESTINATION bin)
-install(DIRECTORY ${PROJECT_SOURCE_DIR}/stdlib DESTINATION share/emod)
+include(install.cmake)
 set_target_properties(emod PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})

@@ -21,6 +21,7 @@ Usage:
   emod check MODEL [DATA...]          generate without solving, and print the problem's size
   emod write MODEL [DATA...] -o OUT   generate, and write OUT.mps (free format), OUT.lp or OUT.nl
   emod -m MODEL [-d DATA]...          as glpsol does
+  emod example [NAME]                 list the examples, or copy one into a new folder
 
 Options:
   --set NAME=VALUE          override the data or default of a scalar parameter
@@ -30,16 +31,20 @@ Options:
   --json FILE               write the solves and records to FILE
   --timing                  print the time and size of each declaration
   --no-optimise             run indexing expressions exactly as written, to rule out a fault in emod
-  -h, --help, --version
+  -h, --help                print this help
+  --version                 print the version
 
 Options after -m:
   -d, --data FILE           read data from FILE
   --check                   generate without solving
-  --wlp FILE, --wfreemps FILE
-                            write the problem
+  --wlp FILE                write the problem in LP format
+  --wfreemps FILE           write the problem in free MPS format
   -o, --output FILE         write a report of the solution
   -y, --display FILE        send what display and printf print to FILE
-  --tmlim SECONDS, --mipgap GAP, --nomip, --seed N
+  --tmlim SECONDS           stop a solve after this time
+  --mipgap GAP              stop a MIP at this relative gap
+  --nomip                   treat integer variables as continuous
+  --seed N                  seed the random functions
 
 Exit status: 0 done, 1 an error in the model, data or script, 2 a wrong command line,
 3 'emod solve' found no optimum.

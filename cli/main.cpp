@@ -8,6 +8,7 @@
 #include "backends/interp/interpreter.h"
 #include "backends/interp/lockstep.h"
 #include "backends/parallel/cluster.h"
+#include "example.h"
 #include "frontend/files.h"
 
 namespace emod::cli {
@@ -151,7 +152,9 @@ int run_in_lockstep(const Arguments& arguments) {
 
 int main(int count, char** words) {
   int status = 0;
-  if (const auto arguments = emod::cli::parse_arguments(count, words, status)) {
+  if (const std::vector<std::string> line(words, words + count); emod::cli::is_example_command(line)) {
+    status = emod::cli::run_example_command(line);
+  } else if (const auto arguments = emod::cli::parse_arguments(count, words, status)) {
     emod::eval::run_on_threads(1, [&] { status = emod::cli::run_in_lockstep(*arguments); });
   }
   std::fflush(nullptr);
