@@ -1,15 +1,16 @@
 #include <unistd.h>
 
 #include <filesystem>
-#include <iostream>
 
 #include "arguments.h"
-#include "backends/eval/threads.h"
 #include "backends/interp/interpreter.h"
 #include "backends/interp/lockstep.h"
 #include "backends/parallel/cluster.h"
 #include "example.h"
 #include "frontend/files.h"
+#include "interrupts.h"
+#include "ir/interrupted.h"
+#include "prompt.h"
 
 namespace emod::cli {
 namespace {
@@ -40,22 +41,9 @@ interp::Settings settings_for(const Arguments& arguments) {
           .json = from_start(arguments.json)};
 }
 
-void prompt(interp::Interpreter& interpreter) {
-  const ir::SourceFile& typed = ir::add_source("<stdin>", "");
-  frontend::Reader reader(interpreter.frontend(), typed, frontend::Mode::Model);
-  bool is_complete = true;
-  for (std::string line; true;) {
-    std::fprintf(stderr, "emod%s%c ", reader.mode() == frontend::Mode::Data ? " data" : "", is_complete ? ':' : '?');
-    if (!std::getline(std::cin, line)) break;
-    ir::extend_source(typed, frontend::decode_text(line, "<stdin>", {}) + "\n");
-    is_complete = interpreter.run_typed(reader);
-  }
-  std::fputs("\n", stderr);
-}
-
 int run_scripts(interp::Interpreter& interpreter, const Arguments& arguments) {
   if (arguments.files.empty() && isatty(STDIN_FILENO) != 0 && parallel::ranks() == 1) {
-    prompt(interpreter);
+    run_prompt(interpreter);
   } else if (arguments.files.empty()) {
     interpreter.run_file("-", frontend::Mode::Model);
   }
@@ -101,6 +89,9 @@ int status_of(interp::Interpreter& interpreter, llvm::function_ref<int()> work) 
     return work();
   } catch (const interp::Exit& exit) {
     return exit.status;
+  } catch (const ir::Interrupted& interruption) {
+    std::fflush(stdout);
+    std::fprintf(stderr, "emod: %s\n", interruption.text().c_str());
   } catch (const ir::Error& error) {
     interpreter.report(error);
   } catch (const std::bad_alloc&) {
@@ -108,7 +99,7 @@ int status_of(interp::Interpreter& interpreter, llvm::function_ref<int()> work) 
   } catch (const std::exception& failure) {
     interpreter.report({{}, failure.what()});
   }
-  return 1;
+  return ir::is_interrupted ? interrupted_status : 1;
 }
 
 // The interpreter is never destroyed: freeing a large model piece by piece would only delay the end.
@@ -121,6 +112,7 @@ int run(const Arguments& arguments, const interp::Settings& settings, const ir::
 }
 
 int run(const Arguments& arguments) {
+  if (parallel::ranks() == 1) end_run_at_interrupt();  // else mpirun sees to it
   interp::Settings settings = settings_for(arguments);
   const ir::SourceFile* model = nullptr;
   try {
@@ -155,8 +147,9 @@ int main(int count, char** words) {
   if (const std::vector<std::string> line(words, words + count); emod::cli::is_example_command(line)) {
     status = emod::cli::run_example_command(line);
   } else if (const auto arguments = emod::cli::parse_arguments(count, words, status)) {
-    emod::eval::run_on_threads(1, [&] { status = emod::cli::run_in_lockstep(*arguments); });
+    emod::cli::run_interruptibly([&] { status = emod::cli::run_in_lockstep(*arguments); });
   }
   std::fflush(nullptr);
+  emod::cli::die_if_interrupted();
   std::_Exit(status);
 }

@@ -28,6 +28,17 @@ std::vector<fs::path> folders_for(const ir::SourceFile& user) {
 
 }  // namespace
 
+std::vector<std::string> library_paths(const ir::SourceFile& user) {
+  std::vector<std::string> paths;
+  std::error_code ignored;
+  for (const fs::path& folder : folders_for(user)) {
+    for (const fs::directory_entry& entry : fs::directory_iterator(folder, ignored)) {
+      if (entry.path().extension() == ".emod") paths.push_back(entry.path());
+    }
+  }
+  return paths;
+}
+
 std::string find_library(const std::string& name, ir::SourceRange named_at) {
   const ir::SourceFile& user = ir::source_file(named_at.file);
   const fs::path own = fs::path(user.folder) / fs::path(user.name).filename();
@@ -41,11 +52,7 @@ std::string find_library(const std::string& name, ir::SourceRange named_at) {
     }
   }
   std::vector<std::string> known;
-  for (const fs::path& folder : folders) {
-    for (const fs::directory_entry& entry : fs::directory_iterator(folder, ignored)) {
-      if (entry.path().extension() == ".emod") known.push_back(entry.path().stem());
-    }
-  }
+  for (const std::string& path : library_paths(user)) known.push_back(fs::path(path).stem());
   throw ir::error(named_at, "there is no library '{}' beside this file, on EMOD_PATH or in the standard library", name)
       .with_note(ir::did_you_mean(name, {known.begin(), known.end()}));
 }

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <string>
+#include <vector>
 
 #include "ir/source.h"
 
@@ -9,5 +10,8 @@ namespace emod::frontend {
 
 // The absolute path of NAME.emod: beside the file that holds `named_at`, on EMOD_PATH, or in the standard library.
 std::string find_library(const std::string& name, ir::SourceRange named_at);
+
+// The paths of all that `use` could load from that file, the nearest folder first.
+std::vector<std::string> library_paths(const ir::SourceFile& user);
 
 }  // namespace emod::frontend

@@ -4,6 +4,7 @@
 #include <llvm/Support/SaveAndRestore.h>
 
 #include "backends/eval/compiler.h"
+#include "ir/interrupt.h"
 
 namespace emod::eval {
 namespace {
@@ -47,6 +48,7 @@ Code<Value> Compiler::recursive(const ir::Expr& apply) {
 // The body runs again in the same frame, so its slots are put back afterwards.
 Code<Value> Compiler::recur(const ir::Expr& expr) {
   return [&expr, body = recursive_bodies_.at(expr.callee), code = values(expr.operands)](Context& context) {
+    ir::stop_if_interrupted();
     const ir::Expr& callee = *expr.callee;
     llvm::SmallVector<Value, 4> values;
     code(context, values);

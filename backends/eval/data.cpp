@@ -107,7 +107,7 @@ void bind_values(Entity& entity, const Entity::Pending& pending, Context& contex
       if (entity.kind() > Kind::Parameter) entity.suffix(ir::Suffix::FirstInitial).set(position, value);
       store(entity, position, value);
     }
-  } catch (const ir::Error&) {
+  } catch (...) {
     entity.values = before;
     entity.unchecked.clear();
     throw;
@@ -124,6 +124,9 @@ void bind_pending(Entity& entity, Context& context) {
       // A faulty statement stays, and fails again at each use: whoever catches this must not be left with defaults.
       pending.is_binding = false;
       pending.has_failed = true;
+      throw;
+    } catch (...) {
+      pending.is_binding = false;
       throw;
     }
     entity.pending.pop_front();
@@ -296,7 +299,7 @@ void refresh_values(Entity& entity, Context& context, const ir::Expr* site) {
         if (has_value(entity, position)) value_at(entity, position, context, nullptr);
       }
     }
-  } catch (const ir::Error&) {
+  } catch (...) {
     entity.values_ready = 0;
     throw;
   }

@@ -126,6 +126,7 @@ class Loop::Run {
     Atom& dummy = context_.slots[level.slots[0]];
     const bool is_last = depth + 1 == levels_.size();
     for (Position position = 0; position < set.size(); ++position) {
+      ir::stop_if_interrupted();
       dummy = set.at(position);
       if (!(is_last ? finish() : go_on(depth))) return false;
     }
@@ -147,6 +148,7 @@ class Loop::Run {
   }
 
   bool visit(std::size_t depth, const Atom* member) {
+    ir::stop_if_interrupted();
     for (const int slot : levels_[depth].slots) {
       if (slot >= 0) context_.slots[slot] = *member;
       ++member;

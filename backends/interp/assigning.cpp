@@ -65,13 +65,18 @@ std::function<void()> assignment(const ir::Let& let, eval::Code<Result> value, e
     };
     std::vector<std::pair<Member, Result>> results;
     try {
-      if (!accumulates) for_each([&](eval::Position) { results.push_back({find(context), value(context)}); });
+      const auto compute = [&](eval::Position) {
+        ir::stop_if_interrupted();
+        results.push_back({find(context), value(context)});
+      };
+      if (!accumulates) for_each(compute);
     } catch (const eval::NoValue& missing) {
       if (missing.entity != target.declaration) throw;
       results.clear();
     }
     if (may_repeat && has_repeats(results)) results.clear();
     for_each([&](eval::Position position) {
+      if (results.empty()) ir::stop_if_interrupted();
       const auto [member, result] = results.empty() ? std::pair{find(context), value(context)} : results[position];
       store(member, result, target, context);
     });
@@ -158,6 +163,7 @@ Value Interpreter::read_value(const std::string& file, const ir::Expr& target) {
         std::string text;
         return std::getline(std::cin, text) ? text + "\n" : "";
       });
+      ir::stop_if_interrupted();
       ir::extend_source(source, line);
       if (!line.empty()) continue;
     }

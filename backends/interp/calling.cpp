@@ -7,6 +7,7 @@
 #include "backends/interp/lockstep.h"
 #include "frontend/files.h"
 #include "frontend/libraries.h"
+#include "frontend/savepoint.h"
 
 namespace emod::interp {
 namespace {
@@ -20,13 +21,19 @@ Interpreter::Flow Interpreter::use(const ir::Expr& name) {
   outputs_.flush_all();
   await_first_rank();
   const std::string path = frontend::find_library(ir::plain_text(name.value), name.range);
-  if (!frontend_.libraries.insert(path).second) return {};
+  if (frontend_.libraries.contains(path)) return {};
   std::error_code ignored;
   const std::string near = std::filesystem::proximate(path, ignored);
   ir::SourceFile& source = frontend::load_source(near.empty() || near.starts_with("..") ? path : near, name.range);
   source.is_library = true;
+  frontend_.libraries.insert(path);
+  // So that the prompt can load it again, once it is mended.
+  auto forget = llvm::make_scope_exit([&] {
+    frontend_.libraries.erase(path);
+    if (is_at_prompt_) frontend::forget_routines(frontend_, source);
+  });
   const Flow flow = read_source(source, frontend::Mode::Model);
-  if (has_failed_) frontend_.libraries.erase(path);
+  if (!has_failed_) forget.release();
   return flow;
 }
 

@@ -3,6 +3,7 @@
 
 #include "backends/eval/loop.h"
 #include "backends/interp/interpreter.h"
+#include "ir/interrupted.h"
 
 namespace emod::interp {
 namespace {
@@ -24,6 +25,9 @@ Interpreter::Flow Interpreter::execute(const ir::Statement& statement) {
     return compile(statement)();
   } catch (ir::Error& error) {
     if (!error.range.known()) error.range = statement.range;
+    throw;
+  } catch (ir::Interrupted& interruption) {
+    if (!interruption.range.known()) interruption.range = statement.range;
     throw;
   }
 }
@@ -65,12 +69,17 @@ Interpreter::Action Interpreter::compile(const ir::Block& block) {
   std::vector<Action> actions;
   for (const ir::Statement& statement : block) actions.push_back(compile(statement));
   return [this, &block, actions = std::move(actions)] {
+    ir::stop_if_interrupted();  // every loop comes by here
     for (std::size_t index = 0; index < actions.size(); ++index) {
       try {
         if (const Flow flow = actions[index](); flow.kind != Flow::Kind::Next) return flow;
         if (has_failed_) return Flow{Flow::Kind::LeaveAll};  // it read a faulty file
+        ir::stop_if_interrupted();
       } catch (ir::Error& error) {
         if (!error.range.known()) error.range = block[index].range;
+        throw;
+      } catch (ir::Interrupted& interruption) {
+        if (!interruption.range.known()) interruption.range = block[index].range;
         throw;
       }
     }

@@ -46,15 +46,19 @@ pid_t spawn(const std::string& program, const std::string& stub, const eval::Opt
   return child;
 }
 
-// At the deadline the solver is interrupted, which makes most write what they have. Gives its exit code.
+// At the deadline the solver is interrupted, which makes most write what they have. Ctrl-C reaches it from the
+// terminal, and a second signal would make many give up at once. Gives its exit code.
 int wait_for(pid_t child, const solvers::Deadline& deadline) {
-  const int flags = std::isinf(deadline.seconds_left()) ? 0 : WNOHANG;
-  bool is_interrupted = false;
+  std::optional<solvers::Deadline> last_moment;
   int status = 0;
-  for (pid_t ended = 0; (ended = waitpid(child, &status, flags)) == 0 || (ended < 0 && errno == EINTR);) {
-    if (deadline.passed() && !std::exchange(is_interrupted, true)) kill(child, SIGINT);
-    if (deadline.seconds_left() < -seconds_to_wind_up) kill(child, SIGKILL);
-    usleep(1000);
+  for (;; usleep(1000)) {
+    if (!last_moment && deadline.passed()) {
+      if (!deadline.is_interrupted()) kill(child, SIGINT);
+      last_moment = deadline.at_least(seconds_to_wind_up);
+    }
+    if (last_moment && last_moment->passed()) kill(child, SIGKILL);
+    const pid_t ended = waitpid(child, &status, std::isinf(deadline.seconds_left()) ? 0 : WNOHANG);
+    if (ended > 0 || (ended < 0 && errno != EINTR)) break;
   }
   return WIFEXITED(status) ? WEXITSTATUS(status) : 128 + WTERMSIG(status);
 }

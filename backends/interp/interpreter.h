@@ -65,8 +65,9 @@ class Interpreter {
   // As `ampl` would: each statement runs as soon as it is read.
   void run_file(const std::string& name, frontend::Mode mode);
 
-  // Runs what the reader has, and reports errors instead of ending. False if the text ends in mid-statement.
-  bool run_typed(frontend::Reader& reader);
+  // Runs the reader's next statement for the prompt, and reports an error or an interruption instead of ending.
+  enum class Typed : std::uint8_t { Done, Unfinished, Failed };
+  Typed run_typed(frontend::Reader& reader);
 
   // MathProg's order: all declarations and data are read before any command runs. With `until_solve`, stops where
   // the first solve would start.
@@ -124,6 +125,7 @@ class Interpreter {
   // reading.cpp
   void print_diagnostic(const std::string& text);
   Flow read_source(const ir::SourceFile& source, frontend::Mode mode);
+  std::optional<frontend::Item> next_item(frontend::Reader& reader);
   Flow take(frontend::Item item);
   Flow take(const ir::Statement& statement);
   Flow load(ir::Command::Verb verb, const std::string& name, ir::SourceRange named_at);
@@ -232,7 +234,8 @@ class Interpreter {
 
   std::vector<frontend::Reader*> readers_;  // the files being read, outermost first
   std::vector<ir::Error> errors_;
-  bool has_failed_ = false;  // from here on statements are only checked, so that all errors show in one go
+  bool has_failed_ = false;    // from here on statements are only checked, so that all errors show in one go
+  bool is_at_prompt_ = false;  // there a file is read only up to its first error
   bool is_waiting_ = false;
   std::vector<ir::Statement> waiting_;
   std::vector<std::string> data_files_;

@@ -34,7 +34,7 @@ void Interpreter::record_outcome(const solvers::Solution& solution, io::Stream& 
                         solution.best_bound, solution.objective};
   const lower::Lowered& lowered = workspace().lowered;
   const lower::Block& objective = lowered.objective();
-  const bool has_value = code < 100 || (!solution.solver.empty() && (code == 401 || code == 402));
+  const bool has_value = code < 100 || (!solution.solver.empty() && code >= 401 && code <= 403);
   const bool is_square = objective.entity == nullptr && !lowered.instance().pairs.empty();
   if (has_value && !is_square && !llvm::StringRef(words).contains_insensitive("objective")) {
     const int digits = std::min(model_.options().whole("objective_precision"), 17);

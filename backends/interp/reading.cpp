@@ -9,10 +9,13 @@
 #include "backends/interp/interpreter.h"
 #include "backends/interp/lockstep.h"
 #include "backends/io/progress.h"
+#include "backends/io/terminal.h"
 #include "backends/io/timing_report.h"
 #include "backends/parallel/checkpoint.h"
 #include "backends/parallel/cluster.h"
 #include "frontend/files.h"
+#include "frontend/savepoint.h"
+#include "ir/interrupted.h"
 
 namespace emod::interp {
 namespace {
@@ -62,7 +65,7 @@ Interpreter::Interpreter(Settings settings)
 }
 
 void Interpreter::report(const ir::Error& error, std::string_view severity) {
-  const bool colour = case_ == nullptr && isatty(STDERR_FILENO) != 0 && std::getenv("NO_COLOR") == nullptr;
+  const bool colour = case_ == nullptr && io::takes_colour(STDERR_FILENO);
   print_diagnostic(error.render(severity, colour));
 }
 
@@ -92,28 +95,20 @@ void Interpreter::run_file(const std::string& name, frontend::Mode mode) {
   if (flow.kind != Flow::Kind::Next) throw Exit{0};
 }
 
-bool Interpreter::run_typed(frontend::Reader& reader) {
-  readers_ = {&reader};
-  for (std::size_t start = reader.offset(); std::optional<frontend::Item> item = reader.next();
-       start = reader.offset()) {
-    frontend_.broken.clear();
-    if (item->unfinished) {
-      reader.offset() = start;
-      return false;
-    }
-    try {
-      const Flow flow = take(std::move(*item));
-      if (flow.kind != Flow::Kind::Next) throw Exit{0};
-    } catch (const ir::Error& error) {
-      errors_.push_back(error);
-      eval::drop_failed_data(model_);
-    }
-    for (const ir::Error& error : std::exchange(errors_, {})) report(error);
-    has_failed_ = false;
-    frontend_.broken.clear();
+std::optional<frontend::Item> Interpreter::next_item(frontend::Reader& reader) {
+  ir::stop_if_interrupted();
+  if (!is_at_prompt_) return errors_.size() < most_errors ? reader.next() : std::nullopt;
+  // Checking the rest would declare its names, and might `reset`.
+  if (has_failed_) return std::nullopt;
+  const frontend::Savepoint savepoint(frontend_);
+  std::optional<frontend::Item> item = reader.next();
+  if (!item || !item->failed) return item;
+  savepoint.restore();
+  for (const ir::Statement& statement : item->statements) {
+    const auto* declare = std::get_if<ir::Declare>(&statement.action);
+    if (declare != nullptr && declare->again && model_.entity(*declare->declaration).live) execute(statement);
   }
-  outputs_.flush_all();
-  return true;
+  return item;
 }
 
 Interpreter::Flow Interpreter::read_source(const ir::SourceFile& source, frontend::Mode mode) {
@@ -125,7 +120,7 @@ Interpreter::Flow Interpreter::read_source(const ir::SourceFile& source, fronten
   const auto leave = llvm::make_scope_exit([&] { readers_.pop_back(); });
   const auto next = [&, step = "reading " + source.name] {
     const eval::Stopwatch stopwatch(model_.timing, step);
-    return errors_.size() < most_errors ? reader.next() : std::nullopt;
+    return next_item(reader);
   };
   while (std::optional<frontend::Item> item = next()) {
     const Flow flow = take(std::move(*item));
@@ -233,6 +228,7 @@ void Interpreter::run_waiting() {
   check_settings_used();
   bool has_no_solution = false;
   for (const ir::Statement& statement : std::exchange(waiting_, {})) {
+    ir::stop_if_interrupted();
     if (has_no_solution && !is_command(statement, {Verb::Explain})) continue;
     try {
       if (execute(statement).kind != Flow::Kind::Next) break;

@@ -1,4 +1,5 @@
 // solve and problem.
+#include <llvm/ADT/ScopeExit.h>
 #include <llvm/Support/SaveAndRestore.h>
 
 #include "backends/eval/suffixes.h"
@@ -8,6 +9,7 @@
 #include "backends/io/progress.h"
 #include "backends/lower/results.h"
 #include "backends/solvers/row_terms.h"
+#include "ir/interrupted.h"
 
 namespace emod::interp {
 namespace {
@@ -40,6 +42,17 @@ void distrust_assumed_bounds(Workspace& work, const eval::Options& options) {
   const char* what = work.solution.status == Status::Infeasible ? "no solution lies within" : "the solution runs into";
   work.solution = {.solver = work.solution.solver,
                    .detail = fmt::format("{} pl_bigM; bound the piecewise-linear terms' variables, or raise it", what)};
+}
+
+// An external solver's answer, and a verdict on the problem, speak for themselves.
+void mark_interrupted(solvers::Solution& solution) {
+  if (solution.solver.empty() || solution.status == Status::Infeasible || solution.status == Status::Unbounded) return;
+  solution.status = Status::Limit;
+  solution.detail = "interrupted";
+  solution.code = solution.values.empty() ? 473 : 403;
+  solution.words = solution.values.empty() ? "interrupted, with no feasible solution"
+                   : solution.integer      ? "interrupted, with a feasible integer solution"
+                                           : "interrupted, with a feasible solution";
 }
 
 std::uint64_t effort_of(const Workspace& work) {
@@ -172,7 +185,12 @@ void Interpreter::solve(io::Stream& out) {
     report(ir::error({}, "no value fits the bounds of {}", unfit.entity->member_name(unfit.position)), "note");
     work.solution = {.status = Status::Infeasible, .solver = work.solution.solver};
   }
+  if (!ir::is_interrupted.exchange(false)) return take_solution(work, out, unfit);
+  // The flag is down for as long as it takes to keep the best solution so far.
+  const auto raise_again = llvm::make_scope_exit([] { ir::is_interrupted = true; });
+  mark_interrupted(work.solution);
   take_solution(work, out, unfit);
+  ir::throw_interrupt();
 }
 
 void Interpreter::take_solution(Workspace& work, io::Stream& out, eval::Member unfit) {
@@ -260,6 +278,9 @@ void Interpreter::reprice() {
     priced_ = &work;
   } catch (const ir::Error&) {
     // The script is half way through changing the data. The last solve's prices are what it means.
+  } catch (...) {
+    prices_checked_ = 0;
+    throw;
   }
 }
 

@@ -7,6 +7,7 @@
 #include <sstream>
 
 #include "backends/interp/study.h"
+#include "ir/interrupted.h"
 
 namespace emod::interp {
 namespace {
@@ -33,6 +34,8 @@ std::string Interpreter::Study::run_body() {
     return std::exchange(interpreter_.has_failed_, false) && text.empty() ? shown({place, "a file is faulty"}) : text;
   } catch (const ir::Error& error) {
     return shown(error);
+  } catch (const ir::Interrupted& interruption) {
+    return interruption.text();  // raised again once the case has been taken back
   } catch (const Exit&) {
     return shown(ir::error(place, "a case cannot 'exit'").with_note("'continue' ends one case"));
   } catch (const std::bad_alloc&) {
@@ -85,6 +88,7 @@ std::string Interpreter::Study::run_case(std::int64_t index, parallel::WaitForTu
     }
   }
   if (journal_) journal_->roll_back();
+  ir::stop_if_interrupted();  // a case that was cut short has no result, least of all for a checkpoint
   if (!running.report.error.empty()) running.report.records.clear();
   if (!running.makes_files) note_inputs(first_source, running.report);
   running.report.printed = capture.take();

@@ -110,7 +110,7 @@ Interpreter::Effect Interpreter::compile_table(const ir::Command& command) {
           without_hashing_sources([&] { on_first_rank([&] { write_table(declaration, address, std::move(rows)); }); });
         }
       }
-    } catch (const ir::Error&) {
+    } catch (...) {
       backup.restore(model_);
       throw;
     }

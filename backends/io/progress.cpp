@@ -9,6 +9,8 @@
 #include <thread>
 #include <utility>
 
+#include "backends/io/terminal.h"
+
 namespace emod::io {
 namespace {
 
@@ -73,7 +75,7 @@ bool is_silenced = false;
 
 Ticker* ticker() {
   if (is_silenced) return nullptr;
-  static Ticker* const only = isatty(STDERR_FILENO) != 0 ? new Ticker : nullptr;
+  static Ticker* const only = takes_escapes(STDERR_FILENO) ? new Ticker : nullptr;
   return only;
 }
 

@@ -10,6 +10,7 @@
 #include "backends/eval/threads.h"
 #include "backends/lower/reformulate.h"
 #include "backends/solvers/cores.h"
+#include "ir/interrupt.h"
 
 namespace emod::lower {
 namespace {
@@ -30,6 +31,7 @@ struct Task {
 
 // `row` is the thread's scratch space, so that a chunk's own arrays are allocated once, at their final size.
 void run(const Task& task, eval::Row& row, eval::Context& context) {
+  ir::stop_if_interrupted();
   eval::Entity& entity = *task.block->entity;
   const eval::Stopwatch stopwatch(context.model.timing, entity.seconds);
   context.model.generating.store(&entity, std::memory_order_relaxed);

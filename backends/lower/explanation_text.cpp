@@ -176,7 +176,8 @@ std::string optimal_text(const Explanation& explanation, int digits) {
 }
 
 std::string limit_text(const Explanation& explanation) {
-  std::string text = " ran into the time limit";
+  const bool was_interrupted = explanation.detail == "interrupted";
+  std::string text = was_interrupted ? " was interrupted" : " ran into the time limit";
   if (!explanation.value) {
     text += " before a feasible solution was found. There may be one or none.\n";
   } else if (explanation.objective.empty()) {
@@ -184,6 +185,7 @@ std::string limit_text(const Explanation& explanation) {
   } else {
     text += fmt::format(". In the best solution found, {} is {}.\n", explanation.objective, number(*explanation.value));
   }
+  if (was_interrupted) return text + bound_text(explanation);
   return text + bound_text(explanation) + "To get further, raise option time_limit" +
          (explanation.integer && explanation.value ? ", or accept a gap with option mip_gap.\n" : ".\n");
 }

@@ -7,6 +7,7 @@
 
 #include "backends/eval/suffixes.h"
 #include "backends/lower/reformulate.h"
+#include "ir/interrupt.h"
 
 namespace emod::lower {
 namespace {
@@ -128,6 +129,7 @@ bool fill_chunk(Block& block, std::size_t index, int segments, eval::Formulas& f
   eval::Frame frame(context, entity.declaration);
   const Position first = static_cast<Position>(index) * block.rows_per_chunk();
   for (Position at = first; at < std::min(block.members.size, first + block.rows_per_chunk()); ++at) {
+    ir::stop_if_interrupted();
     const eval::Member member{&entity, block.members[at]};
     frame.bind(entity.domain->member(member.position));
     if (entity.kind() == ir::Kind::Objective) return filler.add_objective(member, segments);

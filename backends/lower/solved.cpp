@@ -3,6 +3,7 @@
 #include <llvm/ADT/STLExtras.h>
 
 #include "backends/eval/suffixes.h"
+#include "ir/interrupt.h"
 
 namespace emod::lower {
 namespace {
@@ -140,7 +141,9 @@ double Solved::shift(int row) const {
 const solvers::Requirements& Solved::conflict() {
   if (conflict_) return *conflict_;
   if (solution_.status != solvers::Status::Infeasible) return conflict_.emplace();
-  return conflict_.emplace(solvers::find_conflict(instance_, helpers_, solution_, time_limit_));
+  solvers::Requirements found = solvers::find_conflict(instance_, helpers_, solution_, time_limit_);
+  ir::stop_if_interrupted();  // a search that was cut short is not remembered
+  return conflict_.emplace(std::move(found));
 }
 
 solvers::Ranging* Solved::ranging() {

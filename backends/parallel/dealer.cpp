@@ -6,6 +6,7 @@
 #include "backends/parallel/checkpoint.h"
 #include "backends/parallel/ranks.h"
 #include "ir/error.h"
+#include "ir/interrupt.h"
 
 namespace emod::parallel {
 namespace {
@@ -38,6 +39,7 @@ void Dealer::run() {
   finished_ = restored;
   for (std::int64_t shown = -1;; listen()) {
     if (checkpoint_ != nullptr) checkpoint_->flush();
+    ir::stop_if_interrupted();
     deal();  // first, so that no worker waits while results are taken
     take_ready();
     if (job_.progress && std::exchange(shown, finished_) != finished_) job_.progress(finished_, restored);
@@ -135,6 +137,7 @@ void Dealer::hear(int index, const Message& message) {
 
 void Dealer::take_ready() {
   while (taken_ < job_.cases) {
+    ir::stop_if_interrupted();
     if (is_restored(taken_)) {
       take(checkpoint_->restore(taken_, [this](std::string_view part) { take_part(part); }));
     } else if (!held_.empty() && held_.begin()->first == taken_ && take_held(held_.begin()->second)) {

@@ -27,6 +27,20 @@ struct Controls {
   double increment = 1e-8;  // the least improvement worth looking for; CBC's own is 1e-5
 };
 
+// To wind up, the search is told that its time is over. Each child runs only one.
+std::atomic<CbcModel*> searching = nullptr;
+std::atomic<bool> must_wind_up = false;
+
+void wind_up(int /*signal*/) {
+  must_wind_up = true;
+  if (CbcModel* model = searching) model->setMaximumSeconds(0);
+}
+
+void set_searching(CbcModel* model) {
+  searching = model;
+  if (must_wind_up) wind_up(0);
+}
+
 // The cbc program's own driver, which sets up its cuts, heuristics and branching.
 void run_driver(CbcModel& model, const Strategy& strategy, const Controls& controls) {
   std::vector<std::string> words{"cbc"};
@@ -54,7 +68,12 @@ void run_driver(CbcModel& model, const Strategy& strategy, const Controls& contr
   CbcMain0(model, driver);
   driver.noPrinting_ = true;
   driver.useSignalHandler_ = false;
-  const auto carry_on = [](CbcModel*, int) { return 0; };
+  // The driver searches with a copy of the model.
+  const auto carry_on = [](CbcModel* copy, int stage) {
+    constexpr int before_search = 3;
+    set_searching(stage == before_search ? copy : nullptr);
+    return 0;
+  };
   CbcMain1(arguments.size(), arguments.data(), model, carry_on, driver);
 }
 
@@ -69,6 +88,7 @@ void run_plain(CbcModel& model, const Strategy& strategy, const Controls& contro
   model.setMaximumSeconds(controls.seconds);
   model.setNumberStrong(0);
   model.setNumberBeforeTrust(0);
+  set_searching(&model);
   model.branchAndBound();
 }
 
@@ -100,7 +120,9 @@ std::vector<double> call_cbc(const Instance& instance, const Settings& settings,
                           .relative_gap = std::clamp(settings.relative_gap, 0.0, 1e20),
                           .absolute_gap = std::clamp(settings.absolute_gap * std::abs(scaling.objective), 0.0, 1e20),
                           .seconds = std::clamp(deadline.seconds_left(), 1e-3, 1e9)};
+  std::signal(wind_up_signal, wind_up);
   (strategy.cuts ? run_driver : run_plain)(model, strategy, controls);
+  set_searching(nullptr);
 
   std::vector<double> answer(FirstValue + instance.columns());
   const double* values = model.bestSolution();

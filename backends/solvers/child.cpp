@@ -16,6 +16,8 @@
 namespace emod::solvers {
 namespace {
 
+constexpr double seconds_to_wind_up = 5;
+
 // The child must not outlive its parent, touch its terminal, run its crash handlers or leave a core file.
 void isolate(pid_t parent) {
   prctl(PR_SET_PDEATHSIG, SIGKILL);
@@ -23,6 +25,7 @@ void isolate(pid_t parent) {
   const rlimit no_core{0, 0};
   setrlimit(RLIMIT_CORE, &no_core);
   for (const int number : {SIGABRT, SIGSEGV, SIGBUS, SIGFPE, SIGILL}) std::signal(number, SIG_DFL);
+  std::signal(SIGINT, SIG_IGN);
   const int nowhere = open("/dev/null", O_RDWR);
   for (const int stream : {STDIN_FILENO, STDOUT_FILENO, STDERR_FILENO}) dup2(nowhere, stream);
 }
@@ -35,11 +38,15 @@ void send(int pipe, std::span<const std::byte> bytes) {
   }
 }
 
-bool receive(int pipe, std::span<std::byte> bytes, const Deadline& deadline) {
+bool receive(pid_t child, int pipe, std::span<std::byte> bytes, Deadline deadline) {
   while (!bytes.empty()) {
+    if (deadline.is_interrupted()) {
+      kill(child, wind_up_signal);
+      deadline = deadline.at_least(seconds_to_wind_up);
+    }
     if (deadline.passed()) return false;
     pollfd request{.fd = pipe, .events = POLLIN};
-    if (poll(&request, 1, std::clamp(1000 * deadline.seconds_left(), 1.0, 1e6)) <= 0) continue;
+    if (poll(&request, 1, std::clamp(1000 * deadline.seconds_left(), 1.0, 200.0)) <= 0) continue;
     const ssize_t received = read(pipe, bytes.data(), bytes.size());
     if (received == 0 || (received < 0 && errno != EINTR)) return false;
     if (received > 0) bytes = bytes.subspan(received);
@@ -71,7 +78,7 @@ std::optional<std::vector<double>> run_in_child(const std::function<std::vector<
   const pid_t child = fork();
   if (child == 0) be_child(work, ends[1], parent);
   close(ends[1]);
-  const bool complete = child > 0 && receive(ends[0], std::as_writable_bytes(std::span(numbers)), deadline);
+  const bool complete = child > 0 && receive(child, ends[0], std::as_writable_bytes(std::span(numbers)), deadline);
   close(ends[0]);
   if (child > 0) {
     if (!complete) kill(child, SIGKILL);

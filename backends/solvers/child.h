@@ -1,6 +1,7 @@
 // Runs code that may crash, print, leak or overrun in a process of its own.
 #pragma once
 
+#include <csignal>
 #include <cstddef>
 #include <functional>
 #include <optional>
@@ -9,6 +10,9 @@
 #include "backends/solvers/deadline.h"
 
 namespace emod::solvers {
+
+// After an interruption the child gets this signal, and a few seconds to hand in what it has.
+constexpr int wind_up_signal = SIGUSR1;
 
 // Runs `work` in a forked child whose output is discarded, and returns the `count` numbers that it returns. Returns
 // nothing if the child could not start, died, or was still running at the deadline.

@@ -140,7 +140,7 @@ class Search {
       fixed.column_lower[j] = fixed.column_upper[j] = values[j];
     }
     // A point found at the time limit still deserves a moment.
-    Solution point = counted(linear_.solve(fixed, Deadline(std::max(deadline_.seconds_left(), 1.0))));
+    Solution point = counted(linear_.solve(fixed, deadline_.at_least(1)));
     if (point.status == Status::Optimal) {
       for (int j = 0; j < fixed.columns(); ++j) {
         if (!fixed.integer[j]) values[j] = point.values[j];

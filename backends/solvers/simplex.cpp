@@ -18,17 +18,22 @@ namespace {
 // In scaled units, where the numbers that matter are near 1.
 constexpr double round_off = 1e-11;
 
-// CLP can factorise the same basis for ever without pivoting, which no iteration limit would stop.
+// CLP can factorise the same basis for ever without pivoting, which no iteration limit would stop. It watches the
+// clock itself, but knows nothing of interruptions.
 class StallWatch : public ClpEventHandler {
  public:
+  explicit StallWatch(const Deadline& deadline) : deadline_(deadline) {}
+
   int event(Event what) override {
     if (what == endOfIteration) idle_rounds_ = 0;
     constexpr int stop = 0;
+    if (what == endOfIteration && deadline_.is_interrupted()) return stop;
     return what == endOfFactorization && ++idle_rounds_ > 1000 ? stop : ClpEventHandler::event(what);
   }
   ClpEventHandler* clone() const override { return new StallWatch(*this); }
 
  private:
+  Deadline deadline_;
   int idle_rounds_ = 0;
 };
 
@@ -191,7 +196,7 @@ Status Simplex::run(Method method, const Deadline& deadline, int iteration_limit
   model_->setMaximumIterations(iteration_limit);
   model_->setNumberIterations(0);
   if (model_->getNumElements() == 0) forgive_round_off(*model_);
-  const StallWatch watch;
+  const StallWatch watch(deadline);
   model_->passInEventHandler(&watch);  // CLP keeps a copy
   const auto solve = [&] {
     call_clp(method);

@@ -1,4 +1,4 @@
-"""What a person at a terminal sees: the prompt, the progress line and the table of --timing."""
+"""What a person at a terminal sees: the progress line and the table of --timing."""
 import contextlib
 import os
 import pty
@@ -32,15 +32,8 @@ class Terminal:
             seen += more
         return seen.decode().replace("\r\n", "\n")
 
-    def read_to_prompt(self):
-        return self.read_until(rb"emod( data)?[:?] \Z")
-
     def read_to_end(self):
         return self.read_until(rb"(?!)")
-
-    def type(self, line):
-        os.write(self.descriptor, line.encode() + b"\n")
-        return self.read_to_prompt()
 
 
 @contextlib.contextmanager
@@ -50,43 +43,14 @@ def terminal(folder, *command, **streams):
     settings[3] &= ~termios.ECHO
     termios.tcsetattr(theirs, termios.TCSANOW, settings)
     streams = {"stdin": theirs, "stdout": theirs, "stderr": theirs} | streams
-    with subprocess.Popen(command, cwd=folder, env=os.environ | {"NO_COLOR": "1"}, **streams) as process:
+    environment = os.environ | {"NO_COLOR": "1", "TERM": "xterm"}
+    with subprocess.Popen(command, cwd=folder, env=environment, **streams) as process:
         os.close(theirs)
         try:
             yield Terminal(ours, process)
         finally:
             process.kill()
             os.close(ours)
-
-
-def test_prompt_takes_a_statement_over_several_lines(emod, folder):
-    with terminal(folder, emod) as screen:
-        assert screen.read_to_prompt() == "emod: "
-        assert screen.type("print sum {i in 1..4}") == "emod? "
-        assert screen.type("  i * i") == "emod? "
-        assert screen.type(";") == "30\nemod: "
-        assert screen.type("for {i in 1..2} {") == "emod? "
-        assert screen.type("  print 10 * i;") == "emod? "
-        assert screen.type("}") == "10\n20\nemod: "
-        os.write(screen.descriptor, b"\x04")
-        assert screen.read_to_end() == "\n"
-        assert screen.process.wait(PATIENCE) == 0
-
-
-def test_prompt_loses_nothing_after_an_error(emod, folder):
-    with terminal(folder, emod) as screen:
-        screen.read_to_prompt()
-        screen.type("param cap {1..2} default 1; var x >= 0; maximize gain: 3 * x; s.t. top: x <= cap[2];")
-        assert screen.type("let cap[2] := 5;") == "emod: "
-        assert "objective 15\n" in screen.type("solve;")
-        for mistake in "print 1 +* 2;", "print unknown;", "let cap[3] := 1;", "var y >= unknown;", "print 1 / 0;":
-            reply = screen.type(mistake)
-            assert reply.count("error:") == 1 and reply.endswith("\nemod: "), (mistake, reply)
-            assert screen.type("print cap[2], x;") == "5 5\nemod: ", mistake
-        assert screen.type("var y >= 0, <= 2; s.t. share: x <= y;") == "emod: "
-        assert "objective 6\n" in screen.type("solve;")
-        screen.type("quit;")
-        assert screen.process.wait(PATIENCE) == 0
 
 
 def write_slow_script(folder):
