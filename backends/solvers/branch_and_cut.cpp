@@ -2,6 +2,7 @@
 
 #include <CbcConfig.h>
 #include <fmt/core.h>
+#include <unistd.h>
 
 #include <CbcModel.hpp>
 #include <CbcSolver.hpp>
@@ -27,12 +28,15 @@ struct Controls {
   double increment = 1e-8;  // the least improvement worth looking for; CBC's own is 1e-5
 };
 
-// To wind up, the search is told that its time is over. Each child runs only one.
+// To wind up, the search is told that its time is over. If it is in a long step, such as a round of cuts, its best
+// point is then taken from it. A child runs only one search.
+constexpr unsigned seconds_to_notice = 2;
 std::atomic<CbcModel*> searching = nullptr;
 std::atomic<bool> must_wind_up = false;
+std::function<void()> hand_in_best_point;
 
 void wind_up(int /*signal*/) {
-  must_wind_up = true;
+  if (!must_wind_up.exchange(true)) alarm(seconds_to_notice);
   if (CbcModel* model = searching) model->setMaximumSeconds(0);
 }
 
@@ -120,22 +124,34 @@ std::vector<double> call_cbc(const Instance& instance, const Settings& settings,
                           .relative_gap = std::clamp(settings.relative_gap, 0.0, 1e20),
                           .absolute_gap = std::clamp(settings.absolute_gap * std::abs(scaling.objective), 0.0, 1e20),
                           .seconds = std::clamp(deadline.seconds_left(), 1e-3, 1e9)};
+  std::vector<double> answer(FirstValue + instance.columns());
+  const auto take_point = [&](const CbcModel& source) {
+    const double* values = source.bestSolution();
+    answer[HasPoint] = values != nullptr;
+    for (int j = 0; values != nullptr && j < instance.columns(); ++j) {
+      answer[FirstValue + j] = values[j] * scaling.column[j];
+    }
+  };
+  // In mid-step CBC's bound means nothing, and the point counts only once it has been checked.
+  hand_in_best_point = [&] {
+    if (searching == nullptr) return;
+    take_point(*searching);
+    answer[Claim] = static_cast<int>(Status::Limit);
+    answer[BestBound] = -infinity / scaling.objective;
+    hand_in(answer);
+  };
+  std::signal(SIGALRM, [](int) { hand_in_best_point(); });
   std::signal(wind_up_signal, wind_up);
   (strategy.cuts ? run_driver : run_plain)(model, strategy, controls);
   set_searching(nullptr);
 
-  std::vector<double> answer(FirstValue + instance.columns());
-  const double* values = model.bestSolution();
+  take_point(model);
   const double bound = model.getBestPossibleObjValue();
   answer[Claim] = static_cast<int>(claim_of(model));
-  answer[HasPoint] = values != nullptr;
   answer[Objective] = model.getObjValue() / scaling.objective + (instance.constant - carried);
   answer[BestBound] = (std::abs(bound) < 1e49 ? bound : -infinity) / scaling.objective + (instance.constant - carried);
   answer[Iterations] = model.getIterationCount();
   answer[Nodes] = model.getNodeCount();
-  for (int j = 0; values != nullptr && j < instance.columns(); ++j) {
-    answer[FirstValue + j] = values[j] * scaling.column[j];
-  }
   return answer;
 }
 

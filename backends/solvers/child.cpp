@@ -11,12 +11,13 @@
 #include <array>
 #include <cerrno>
 #include <csignal>
-#include <span>
 
 namespace emod::solvers {
 namespace {
 
 constexpr double seconds_to_wind_up = 5;
+
+int pipe_to_parent = -1;
 
 // The child must not outlive its parent, touch its terminal, run its crash handlers or leave a core file.
 void isolate(pid_t parent) {
@@ -54,20 +55,23 @@ bool receive(pid_t child, int pipe, std::span<std::byte> bytes, Deadline deadlin
   return true;
 }
 
-// Ends with _exit, so that the parent's buffers are not flushed twice and its destructors do not run.
 [[noreturn]] void be_child(const std::function<std::vector<double>()>& work, int pipe, pid_t parent) {
-  pipe = fcntl(pipe, F_DUPFD, STDERR_FILENO + 1);  // in case the parent had closed a standard stream
+  pipe_to_parent = fcntl(pipe, F_DUPFD, STDERR_FILENO + 1);  // in case the parent had closed a standard stream
   isolate(parent);
   try {
-    const std::vector<double> numbers = work();
-    send(pipe, std::as_bytes(std::span(numbers)));
+    hand_in(work());
   } catch (...) {
     _exit(1);
   }
-  _exit(0);
 }
 
 }  // namespace
+
+// Ends with _exit, so that the parent's buffers are not flushed twice and its destructors do not run.
+void hand_in(std::span<const double> numbers) {
+  send(pipe_to_parent, std::as_bytes(numbers));
+  _exit(0);
+}
 
 std::optional<std::vector<double>> run_in_child(const std::function<std::vector<double>()>& work, std::size_t count,
                                                 const Deadline& deadline) {

@@ -5,6 +5,7 @@
 #include <cstddef>
 #include <functional>
 #include <optional>
+#include <span>
 #include <vector>
 
 #include "backends/solvers/deadline.h"
@@ -18,5 +19,8 @@ constexpr int wind_up_signal = SIGUSR1;
 // nothing if the child could not start, died, or was still running at the deadline.
 std::optional<std::vector<double>> run_in_child(const std::function<std::vector<double>()>& work, std::size_t count,
                                                 const Deadline& deadline);
+
+// Ends the child at once, as if `work` had returned these. A signal handler may call it.
+[[noreturn]] void hand_in(std::span<const double> numbers);
 
 }  // namespace emod::solvers
