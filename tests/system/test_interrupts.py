@@ -50,7 +50,7 @@ def test_a_mip_keeps_its_best_solution(emod, folder):
         assert session.enter("print forall {i in 1..7} Split[i].slack >= -1e-6;") == "1\n"
         assert session.enter("print forall {j in 1..60} x[j] in {0, 1};") == "1\n"
         assert "was interrupted" in session.enter("explain;")
-        assert "optimal integer solution" in session.enter("fix x; solve;")
+        assert f"optimal solution; objective {found[1]}\n" in session.enter("fix x; solve;")
 
 
 def test_an_lp_stops(emod, folder):
