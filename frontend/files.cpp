@@ -13,6 +13,7 @@
 #include <optional>
 
 #include "ir/error.h"
+#include "ir/interrupt.h"
 
 namespace emod::frontend {
 namespace {
@@ -117,6 +118,7 @@ std::string read_bytes(const std::string& path, ir::SourceRange named_at) {
       if (room > largest_file) throw ir::error(named_at, "'{}' is larger than the 4 GB that a file may be", path);
       bytes.resize(room);
     }
+    ir::stop_if_interrupted();
     const ssize_t count = read(file, &bytes[size], bytes.size() - size);
     if (count < 0 && errno != EINTR) throw failure();
     if (count > 0) size += count;
