@@ -11,8 +11,8 @@ void drop_faulty_data(eval::Model& model, ir::Error& error) {
   for (const eval::Entity* entity : model.declared()) {
     for (const eval::Entity::Pending& pending : entity->pending) {
       if (!pending.has_failed) continue;
-      error.add_note(fmt::format("the data for '{}' at {} is dropped; give it again", entity->name(),
-                                 pending.data.range.place()));
+      error.add_note(
+          fmt::format("the data for '{}' at {} is dropped; give it again", entity->name(), pending.data.range.place()));
     }
   }
   eval::drop_failed_data(model);
