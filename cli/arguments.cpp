@@ -29,6 +29,7 @@ Options:
   --jobs N                  use N cores, and N workers for studies (default: all cores)
   --checkpoint FILE         keep the finished cases of studies in FILE, and resume from it
   --json FILE               write the solves and records to FILE
+  --report FILE.html        write a page with the results, tables and charts
   --timing                  print the time and size of each declaration
   --no-optimise             run indexing expressions exactly as written, to rule out a fault in emod
   -h, --help                print this help
@@ -118,6 +119,7 @@ Arguments parse(std::vector<std::string> words) {
   app.add_option("--jobs", arguments.jobs)->check(CLI::Range(1, 4096));
   app.add_option("--checkpoint", arguments.checkpoint);
   app.add_option("--json", arguments.json);
+  app.add_option("--report", arguments.page);
   app.add_flag("--timing", arguments.timing);
   app.add_flag("!--no-optimise", arguments.optimise);
   if (arguments.as_glpsol) {

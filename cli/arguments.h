@@ -23,6 +23,7 @@ struct Arguments {
   int jobs = 1;
   std::string checkpoint;
   std::string json;
+  std::string page;  // --report
   bool timing = false;
   bool optimise = true;
 

@@ -38,7 +38,8 @@ interp::Settings settings_for(const Arguments& arguments) {
           .optimise = arguments.optimise,
           .timing = arguments.timing,
           .checkpoint = arguments.checkpoint,
-          .json = from_start(arguments.json)};
+          .json = from_start(arguments.json),
+          .report = from_start(arguments.page)};
 }
 
 int run_scripts(interp::Interpreter& interpreter, const Arguments& arguments) {
@@ -60,7 +61,7 @@ int run_model(interp::Interpreter& interpreter, const ir::SourceFile& model, con
   if (!solves) interpreter.generate(true);
   if (solves && interpreter.solves() == 0) interpreter.solve();
   for (const auto& file : arguments.instance_files) interpreter.write_instance(file.name, file.format, {});
-  if (solves && !arguments.report_file.empty()) interpreter.write_report(arguments.report_file);
+  if (solves && !arguments.report_file.empty()) interpreter.write_listing(arguments.report_file);
   if (arguments.task == Task::Check) {
     interpreter.outputs().console().write(interpreter.check_networks());
     interpreter.outputs().console().write(interp::describe_size(interpreter.workspace().lowered.instance()) + "\n");

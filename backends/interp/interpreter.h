@@ -16,6 +16,10 @@ namespace emod::parallel {
 class Checkpoint;
 }
 
+namespace emod::report {
+struct Chart;
+}
+
 namespace emod::interp {
 
 class Proposals;
@@ -30,6 +34,7 @@ struct Settings {
   bool timing = false;
   std::string checkpoint;
   std::string json;
+  std::string report;  // the page's path; empty if there is to be none
 };
 
 // These end a run. With Exit, whatever there was to say has been said.
@@ -77,12 +82,16 @@ class Interpreter {
   Workspace& generate(bool is_last_use);
   void write_instance(const std::string& name, std::string_view format, ir::SourceRange named_at);
 
-  std::string check_networks();  // their structure; gives a line with the size of each
-  void write_report(const std::string& name);
+  std::string check_networks();                 // their structure; gives a line with the size of each
+  void write_listing(const std::string& name);  // glpsol's -o
 
   // Checks what is left to check, and closes the files.
   void finish();
   void write_json(int exit_status);
+
+  // --report. Without it, these do nothing.
+  void begin_report(const std::vector<std::string>& files);  // throws if the page could not be written
+  void write_report(int exit_status);
 
   // On standard error, after whatever has been printed so far.
   void report(const ir::Error& error, std::string_view severity = "error");
@@ -121,6 +130,7 @@ class Interpreter {
   };
   struct RunningCase;
   class Study;
+  class Reporter;
 
   // reading.cpp
   void print_diagnostic(const std::string& text);
@@ -177,6 +187,10 @@ class Interpreter {
 
   // plotting.cpp
   Effect compile(const ir::Plot& plot, const ir::Statement& statement);
+
+  // reporting.cpp
+  Reporter* reporter() const { return case_ == nullptr ? reporter_.get() : nullptr; }  // only records leave a case
+  void add_to_report(report::Chart chart);
 
   // solving.cpp
   Effect compile_solving(const ir::Command& command, const ir::Statement& statement);
@@ -252,6 +266,7 @@ class Interpreter {
   std::set<std::string> settings_used_;
   std::string problem_name_ = "model";
   std::vector<io::LoggedSolve> solve_log_;
+  std::shared_ptr<Reporter> reporter_;  // null without --report, and above rank 0
 
   std::vector<const ir::Call*> calls_;          // outermost first
   std::vector<const ir::Declaration*> locals_;  // of all of them

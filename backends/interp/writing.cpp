@@ -32,7 +32,7 @@ void Interpreter::write_instance(const std::string& name, std::string_view forma
   file.commit_quickly();
 }
 
-void Interpreter::write_report(const std::string& name) {
+void Interpreter::write_listing(const std::string& name) {
   if (parallel::rank() > 0) return;
   const Workspace& work = workspace();
   outputs_.flush_all();
