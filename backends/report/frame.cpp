@@ -52,7 +52,6 @@ Scale value_scale(const Selection& chart, int intervals) {
   } else if (!extent.is_empty() && (nearest < span / 2 || span < nearest * 1e-7)) {
     // Zero is shown if it is near. It also keeps a solver's rounding from filling the chart.
     if (span < nearest * 1e-7) extent = {extent.low * 1.1, extent.low * 1.1, extent.is_whole};
-    if (extent.low > extent.high) std::swap(extent.low, extent.high);
     extent.add(0);
   }
   return round_scale(extent, intervals);
@@ -232,7 +231,7 @@ std::string text_element(double x, double y, const std::vector<std::string>& lin
 }
 
 std::string bar_label(double value) {
-  return number_text(value, 4);
+  return std::abs(value) >= 1000 && std::abs(value) < 1e4 ? fixed_text(value, 0, true) : number_text(value, 4);
 }
 
 Frame frame_of(const Selection& chart, double top) {

@@ -39,27 +39,24 @@ double step_for(const Extent& extent, int intervals) {
 }
 
 // All labels of an axis have one form, and as many digits as tell them apart.
-std::string tick_label(double value, double step, double largest) {
+std::string tick_label(double value, double step, double low, double high) {
   if (value == 0) return "0";
-  const int top = exponent_of(largest);
+  const int top = exponent_of(std::max(std::abs(low), std::abs(high)));
   const int last = exponent_of(step);
-  if (top >= 15 || top < -4) {
-    const std::string label = number_text(value, top - last + 1);
-    return label.find("×") != std::string::npos || top < 0 ? label : number_text(value, 15);
-  }
+  if (top >= 15 || top < -4) return scientific_text(value, top - last + 1);
   const int thousands = top / 3;
   if (thousands >= 2 && last >= 3 * thousands - 2) {
     static constexpr std::array names = {" million", " billion", " trillion"};
     return fixed_text(value / std::pow(1000.0, thousands), 3 * thousands - last, false) + names[thousands - 2];
   }
-  return fixed_text(value, -last, top >= 4);
+  const bool may_be_years = low >= 1000 && high <= 3000;
+  return fixed_text(value, -last, !may_be_years);
 }
 
 Scale ticked(double low, double high, double step) {
   Scale scale{low, high};
-  const double largest = std::max(std::abs(low), std::abs(high));
   for (double count = std::ceil(low / step - slack); count <= high / step + slack; ++count) {
-    scale.ticks.push_back({count * step, tick_label(count * step, step, largest)});
+    scale.ticks.push_back({count * step, tick_label(count * step, step, low, high)});
   }
   return scale;
 }
@@ -113,7 +110,7 @@ Scale logarithmic_scale(Extent extent, int intervals) {
       const bool is_shown = factor == 1 ? exponent % stride == 0 : last - first <= 2 && exponent < last;
       const double value = factor * std::pow(10.0, exponent);
       if (!is_shown) continue;
-      const std::string label = number_text(value, 1);
+      const std::string label = first < -4 || last > 6 ? scientific_text(value, 1) : fixed_text(value, -exponent, true);
       scale.ticks.push_back({value, label.starts_with("1×") ? label.substr(label.find("10")) : label});
     }
   }

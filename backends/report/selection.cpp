@@ -88,6 +88,7 @@ void read_years(Selection& chart) {
 }
 
 void give_positions(Selection& chart) {
+  if (chart.kind == Kind::Histogram) chart.categories.clear();
   if (!chart.categories.empty() && chart.kind != Kind::Tornado) read_years(chart);
   if (!chart.categories.empty()) {
     chart.x.resize(chart.categories.size());

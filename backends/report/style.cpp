@@ -16,6 +16,13 @@ std::string without_trailing_zeros(std::string text) {
   return text;
 }
 
+// The mantissa and the exponent.
+std::pair<std::string, int> rounded(double value, int digits) {
+  const std::string text = fmt::format("{:.{}e}", value, digits - 1);
+  const std::size_t mark = text.find('e');
+  return {text.substr(0, mark), std::stoi(text.substr(mark + 1))};
+}
+
 std::string superscript(int number) {
   static constexpr std::array digits = {"⁰", "¹", "²", "³", "⁴", "⁵", "⁶", "⁷", "⁸", "⁹"};
   std::string text;
@@ -71,17 +78,18 @@ std::string fixed_text(double value, int decimals, bool is_grouped) {
   return value < 0 ? "-" + text : text;
 }
 
+std::string scientific_text(double value, int digits) {
+  const auto [mantissa, exponent] = rounded(value, digits);
+  return without_trailing_zeros(mantissa) + "×10" + superscript(exponent);
+}
+
 std::string number_text(double value, int digits) {
   if (std::isnan(value)) return "none";
   if (std::isinf(value)) return value > 0 ? "Infinity" : "-Infinity";
-  const std::string scientific = fmt::format("{:.{}e}", value, digits - 1);
-  const std::size_t mark = scientific.find('e');
-  const int exponent = std::stoi(scientific.substr(mark + 1));
-  if (exponent >= -4 && exponent < 15) {
-    // Four digits go without a comma, since they may be a year.
-    return without_trailing_zeros(fixed_text(value, digits - 1 - exponent, exponent >= 4));
-  }
-  return without_trailing_zeros(scientific.substr(0, mark)) + "×10" + superscript(exponent);
+  const int exponent = rounded(value, digits).second;
+  if (exponent < -4 || exponent >= 15) return scientific_text(value, digits);
+  // Four digits go without a comma, since they may be a year.
+  return without_trailing_zeros(fixed_text(value, digits - 1 - exponent, exponent >= 4));
 }
 
 double text_width(std::string_view text) {

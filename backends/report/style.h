@@ -21,6 +21,8 @@ inline std::string_view colour(std::size_t index) {
 // it writes in full.
 std::string number_text(double value, int digits = 6);
 
+std::string scientific_text(double value, int digits);  // of a finite number: 1.5×10³
+
 // A number below 10^15 with so many decimals, and perhaps commas between its thousands.
 std::string fixed_text(double value, int decimals, bool is_grouped);
 
