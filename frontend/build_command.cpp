@@ -71,6 +71,8 @@ void Builder::command(Parser::CommandContext* tree, ir::Block& block) {
     result.action = record(kept);
   } else if (auto* list = dynamic_cast<Parser::ListCommandContext*>(tree)) {
     result.action = listing(keyword, list->arguments());
+  } else if (auto* chart = dynamic_cast<Parser::PlotCommandContext*>(tree)) {
+    result.action = plot(chart);
   } else if (auto* selection = dynamic_cast<Parser::SelectCommandContext*>(tree)) {
     result.action = select(selection);
   } else if (auto* option = dynamic_cast<Parser::OptionCommandContext*>(tree)) {

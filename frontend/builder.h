@@ -236,6 +236,10 @@ class Builder {
   const Expr* domain_of(const ir::Declaration& entity, int arity, ir::SourceRange range);
   const Expr* members_of(const Expr& each);
 
+  // build_plot.cpp
+  ir::Plot plot(Parser::PlotCommandContext* tree);
+  const Expr* plotted(Parser::PlottedContext* tree, Whole whole, bool is_position = false);
+
   // build_command.cpp
   void statement(Parser::StatementContext* tree, ir::Block& block);
   void command(Parser::CommandContext* tree, ir::Block& block);

@@ -10,10 +10,10 @@ namespace {
 const std::vector<std::string_view> declaration_words = {"set",      "param",    "var",       "arc",     "node",
                                                          "minimize", "maximize", "subject",   "s.t.",    "subj",
                                                          "table",    "function", "procedure", "network", "nodetype"};
-const std::vector<std::string_view> command_words = {"display", "solve",  "printf",  "print",  "let",     "option",
-                                                     "model",   "data",   "include", "repeat", "for",     "reset",
-                                                     "check",   "expand", "problem", "fix",    "restore", "end",
-                                                     "use",     "call",   "iterate", "study",  "record",  "update"};
+const std::vector<std::string_view> command_words = {
+    "display", "solve", "printf",  "print", "let",    "option",  "model", "data",    "include",
+    "repeat",  "for",   "reset",   "check", "expand", "problem", "fix",   "restore", "end",
+    "use",     "call",  "iterate", "study", "record", "update",  "plot"};
 
 bool starts_statement(std::string_view word) {
   return llvm::is_contained(declaration_words, word) || llvm::is_contained(command_words, word);

@@ -154,6 +154,8 @@ size_t TokenStream::classify_word(std::string_view word, std::size_t end) const 
                                                                  "record", "return", "network", "nodetype"})) {
       const char after_alias = character_after(skip_item(text_, end));
       is_keyword = after_alias != ':' && after_alias != '{';
+    } else if (word == "plot") {
+      is_keyword = is_name_character(next);
     } else if (word == "error") {
       is_keyword = next == '(';
     } else if (next == '{') {

@@ -96,6 +96,7 @@ command
     redirect? ';'                                                                         # selectCommand
   | keyword=('display' | 'csvdisplay' | '_display' | 'print' | 'printf' | 'expand' | 'solexpand')
     arguments? redirect? ';'                                                              # listCommand
+  | 'plot' kind=NAME (plotted (',' plotted)*)? caption* redirect? ';'                     # plotCommand
   | 'read' ('table' reference | arguments (FROM_FILE file)?) ';'                          # readCommand
   | 'write' ('table' reference | 'network' reference redirect? | file)? ';'               # writeCommand
   | 'solve' reference? redirect? ';'                                                      # solveCommand
@@ -114,6 +115,8 @@ command
 block : '{' statement* '}' ;
 iteratePhrase : keyword=('limit' | 'tolerance' | 'damping') value | keyword='until' logical ;
 loopTest : keyword=('while' | 'until') logical ;
+plotted : each colon=':'? plotted | logical ('~' label)? ;
+caption : keyword=('title' | 'xlabel' | 'ylabel') value ;
 selection : indexing? reference (':=' value)? ;
 setting : file file* ;
 names : (named ','?)+ ;

@@ -18,6 +18,10 @@ struct Shown {
   eval::Tuple subscripts;            // of a single member
 };
 
+// A whole parameter or indexed set shows the members that have values, and does not complain of the others. Null for
+// any other entity.
+eval::Code<bool> compile_is_given(eval::Compiler& compiler, const ir::Expr& member);
+
 eval::Code<std::vector<Shown>> compile_shown(eval::Compiler& compiler, llvm::ArrayRef<const ir::Expr*> items);
 
 LayoutOptions layout_options(const eval::Options& options);

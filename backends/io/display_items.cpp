@@ -42,22 +42,12 @@ eval::Code<std::vector<eval::SetPtr>> compile_orders(eval::Compiler& compiler, c
   };
 }
 
-// A whole parameter or indexed set shows the members that have values, and does not complain of the others.
-eval::Code<bool> compile_is_given(eval::Compiler& compiler, const ir::Expr& item) {
-  const ir::Expr& member = *item.operands[0];
-  if (!item.whole || member.declaration->kind > ir::Kind::Parameter || member.declaration->generic) return nullptr;
-  return [locate = compiler.locator(member)](Context& context) {
-    context.model.prepare(locate.entity, context, &locate.reference);
-    return !locate.entity.last_given.known() || eval::has_value(locate.entity, locate(context));
-  };
-}
-
 ItemCode compile_leaf(eval::Compiler& compiler, const ir::Expr& item, const ir::Expr& leaf) {
   if (leaf.op == ir::Op::Each || leaf.op == ir::Op::Tuple) {
     throw ir::error(leaf.range, "display takes one indexing expression for an item; join these into one");
   }
   auto over = compiler.loop(item.indexing);
-  eval::Code<bool> is_given = compile_is_given(compiler, item);
+  eval::Code<bool> is_given = item.whole ? compile_is_given(compiler, leaf) : nullptr;
   if (leaf.type == ir::Type::Set) {
     return [&item, &leaf, over, is_given, set = compiler.set(leaf)](Context& context, std::vector<Shown>& all) {
       over->for_each(context, [&] {
@@ -102,6 +92,14 @@ void compile_item(eval::Compiler& compiler, const ir::Expr& item, std::vector<It
 }
 
 }  // namespace
+
+eval::Code<bool> compile_is_given(eval::Compiler& compiler, const ir::Expr& member) {
+  if (member.declaration->kind > ir::Kind::Parameter || member.declaration->generic) return nullptr;
+  return [locate = compiler.locator(member)](Context& context) {
+    context.model.prepare(locate.entity, context, &locate.reference);
+    return !locate.entity.last_given.known() || eval::has_value(locate.entity, locate(context));
+  };
+}
 
 eval::Code<std::vector<Shown>> compile_shown(eval::Compiler& compiler, llvm::ArrayRef<const ir::Expr*> items) {
   std::vector<ItemCode> codes;
