@@ -71,9 +71,12 @@ ir::Plot Builder::plot(Parser::PlotCommandContext* tree) {
     Parser::ReferenceContext* name = part->each() == nullptr ? bare_reference(part->logical()) : nullptr;
     return part->each() != nullptr || (name != nullptr && name->getStop()->getType() != Parser::CLOSE_BRACKET);
   };
-  // As in printf, the colon may go where nothing else could be meant.
-  if (parts.size() > 1 && parts[0]->each() != nullptr &&
-      (parts[0]->colon != nullptr || !llvm::all_of(parts, may_stand_alone))) {
+  const bool is_indexed = parts.size() > 1 && parts[0]->each() != nullptr;
+  if (is_indexed && parts[0]->colon == nullptr && !llvm::all_of(parts, may_stand_alone)) {
+    throw ir::error(range(parts[0]->each()), "a colon goes after this, if it is for all that follows")
+        .with_note("as in 'plot line {y in YEAR}: y, price[y];'");
+  }
+  if (is_indexed && parts[0]->colon != nullptr) {
     action.indexing = indexing(parts[0]->each()->entries());
     action.arguments.push_back(plotted(parts[0]->plotted(), Whole::Refused, true));
     for (Parser::PlottedContext* part : llvm::drop_begin(parts))

@@ -145,6 +145,11 @@ ir::Error StatementParser::syntax_error() {
   antlr4::tree::ParseTree* statement = parser_.getContext();
   while (dynamic_cast<Parser::StatementContext*>(statement) == nullptr) statement = statement->parent;
   const antlr4::Token* first = static_cast<Parser::StatementContext*>(statement)->getStart();
+  if (!seen.empty() && previous != nullptr && first->getText() == "plot" &&
+      (first->getType() == Parser::NAME || previous->getTokenIndex() == first->getTokenIndex() + 1)) {
+    return ir::error(range, "'{}' does not belong here", seen)
+        .with_note("for a chart, 'plot' is followed by line, area, bar or scatter");
+  }
   if (previous == first && previous->getType() == Parser::NAME) return unknown_statement(range_of(previous));
   if (previous != nullptr && is_one_of(previous->getText(), {"alldiff", "numberof", "exactly", "atmost", "atleast"})) {
     return ir::error(range_of(previous), "'{}' is not supported", previous->getText());

@@ -203,8 +203,17 @@ class Painter {
            });
   }
 
+  // At position i, among the series before `end`. The bars of a group close up, and leave no place for a gap.
+  double bars_at(std::size_t i, std::size_t end) const {
+    double count = 0;
+    for (std::size_t s = 0; s < end; ++s) count += !std::isnan(value(s, i));
+    return count;
+  }
+
   std::string bars(std::size_t s) {
-    const double count = double(chart_.series.size());
+    const std::size_t all = chart_.series.size();
+    double count = 1;
+    for (const std::size_t i : chart_.drawn[s]) count = std::max(count, bars_at(i, all));
     const double slot = (frame_.position.to - frame_.position.from) / double(chart_.x.size());
     const double group = std::min(frame_.is_across ? slot - std::max(8.0, slot / 5) : slot * 0.8, 80 * count);
     const bool is_labelled = have_labels_room(count == 1 ? slot : group / count);
@@ -212,7 +221,7 @@ class Painter {
     for (const std::size_t i : chart_.drawn[s]) {
       if (std::isnan(value(s, i))) continue;
       const double thickness = is_shared(i) ? group : group / count;
-      const double start = x(i) - group / 2 + (is_shared(i) ? 0 : thickness * double(s));
+      const double start = x(i) + thickness * (is_shared(i) ? -0.5 : bars_at(i, s) - bars_at(i, all) / 2);
       const double end = start + thickness - (count > 1 && thickness > 5 ? 1 : 0);
       const double root = y(chart_.base);
       const double tip = y(value(s, i));

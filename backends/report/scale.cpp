@@ -17,7 +17,7 @@ int exponent_of(double value) {
 double round_step(double least) {
   const double power = std::pow(10.0, exponent_of(least));
   for (const double factor : {1, 2, 5}) {
-    if (factor * power >= least * (1 - slack)) return factor * power;
+    if (factor * power >= least * (1 - 1e-6)) return factor * power;
   }
   return 10 * power;
 }

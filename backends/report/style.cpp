@@ -41,6 +41,7 @@ double letter_width(llvm::UTF32 code) {
   }
   if (code >= 0x300 && code < 0x370) return 0;  // combining accents
   if (code == 0xB2 || code == 0xB3 || code == 0xB9 || (code >= 0x2070 && code < 0x20A0)) return 6;
+  if (std::u32string_view(U"ÆŒæœЖМФШЩЫЮжфшщю").find(code) != std::u32string_view::npos) return 13.2;
   if (code < 0x2000) return 9.5;
   return code < 0x1F000 ? 12.5 : 16;
 }

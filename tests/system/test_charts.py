@@ -58,7 +58,6 @@ def draw(emod, folder, script, *plots):
 def test_every_form_draws_the_same_lines(emod, folder):
     for chart in draw(emod, folder, FUELS, "plot line use", "plot line {y in YEAR, f in FUEL} use[f, y]",
                       "plot line {y in YEAR}: y, {f in FUEL} use[f, y]",
-                      "plot line {y in YEAR} y, {f in FUEL} use[f, y]",
                       "plot line {f in FUEL, y in YEAR}: y, use[f, y]"):
         assert {name: chart.paths(name) for name in chart.series} == {"coal": [COAL], "gas": [GAS]}
         assert chart.captions == ["Fuel use by Year", "Fuel use", "Year"]

@@ -58,6 +58,13 @@ TEST_CASE("bars rise and fall from zero") {
   CHECK(bars[0].y + 232 == bars[1].y);
 }
 
+TEST_CASE("a group of bars stays over its name when some are missing") {
+  const auto bars = bars_of({.kind = Kind::Bar, .categories = {"a"}, .series = {{"", {1}}, {"", {NAN}}, {"", {NAN}}}});
+  const auto alone = bars_of({.kind = Kind::Bar, .categories = {"a"}, .series = {{"", {1}}}});
+  REQUIRE(bars.size() == 1);
+  CHECK(bars[0].x == alone[0].x);
+}
+
 TEST_CASE("a histogram's bars span their bins") {
   const auto bars = bars_of({.kind = Kind::Histogram, .x = {0, 1, 4}, .series = {{"", {10, 5}}}});
   REQUIRE(bars.size() == 2);
