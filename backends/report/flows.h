@@ -8,16 +8,15 @@ namespace emod::report {
 
 struct Flows {
   struct Node {
-    std::string name;
+    std::string name;  // the members of an indexed node have the same
     std::string type;
-    std::vector<double> prices;  // by year
-    std::vector<double> quantities;
+    std::vector<std::string> subscripts;
   };
   struct Link {
     std::string name;  // empty if it has none
     int from = 0;
     int to = 0;
-    std::vector<double> prices;
+    std::vector<double> prices;  // by year
     std::vector<double> quantities;
   };
 
@@ -27,7 +26,8 @@ struct Flows {
   std::vector<Link> links;
 };
 
-// What goes under the network's heading. `id` is unique in the page, and starts every id in it.
+// What goes under the network's heading: about a megabyte at most, with <h3> headings and no script. `id` is a CSS
+// identifier that is unique in the page. Every id in the result starts with it and a hyphen.
 std::string flows_html(const Flows& flows, const std::string& id);
 
 }  // namespace emod::report
