@@ -94,10 +94,10 @@ std::vector<Point> Canvas::detour(int edge, Point start, Point end) const {
 
 std::string svg_start(const Canvas& canvas, const std::string& title) {
   return fmt::format(R"(<svg viewBox="0 0 {0} {1}" role="img" aria-label="{2}" font-family="Arial,sans-serif" )"
-                     R"(font-size="13" text-anchor="middle" fill="#222" style="display:block;width:100%;height:auto;)"
+                     R"(font-size="12" text-anchor="middle" fill="#222" style="display:block;width:100%;height:auto;)"
                      R"(min-width:{3}px;max-width:{4}px;background:#fff">)",
-                     canvas.width, canvas.height, escaped(title), std::round(0.6 * canvas.width),
-                     std::round(1.2 * canvas.width));
+                     canvas.width, canvas.height, escaped(title), std::round(0.55 * canvas.width),
+                     std::round(1.3 * canvas.width));
 }
 
 std::string curve_path(const std::vector<Point>& points) {

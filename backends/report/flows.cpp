@@ -11,8 +11,15 @@
 namespace emod::report {
 namespace {
 
-constexpr std::size_t most_bytes = 1'200'000;
-constexpr std::size_t most_chart_bytes = 250'000;
+struct Bytes {
+  std::size_t figures = 0;
+  std::size_t charts = 0;
+};
+
+// A network that is shown whole is small enough for each of its years and markets to be of interest.
+Bytes most_bytes(const Summary& summary) {
+  return summary.note.empty() ? Bytes{950'000, 950'000} : Bytes{750'000, 150'000};
+}
 
 // The years are radio buttons, each followed by its label and its figure, which `order` moves below all the labels.
 constexpr std::string_view style = R"(<style>
@@ -22,7 +29,7 @@ constexpr std::string_view style = R"(<style>
 {0} .flows-diagram{{overflow-x:auto}}
 {0} .flows-years{{display:flex;flex-wrap:wrap;gap:2px;margin-top:10px;position:relative}}
 {0} .flows-years>input{{position:absolute;opacity:0;pointer-events:none}}
-{0} .flows-years>label{{padding:3px;min-width:28px;text-align:center;border-radius:3px;background:#e9edf2;color:#222;font-size:12px;cursor:pointer}}
+{0} .flows-years>label{{min-width:35px;box-sizing:border-box;padding:3px 2px;text-align:center;border-radius:3px;background:#e9edf2;color:#222;font-size:12px;cursor:pointer}}
 {0} .flows-years>div{{display:none;order:1;width:100%;overflow-x:auto}}
 {0} .flows-years>:checked+label{{background:#1f3a5f;color:#fff;print-color-adjust:exact}}
 {0} .flows-years>:focus-visible+label{{outline:2px solid #1f3a5f;outline-offset:1px}}
@@ -40,7 +47,7 @@ std::string trends_html(const Summary& summary) {
   std::string first;
   std::string more;
   std::size_t drawn = 0;
-  for (; drawn < trends.size() && first.size() + more.size() < most_chart_bytes; ++drawn)
+  for (; drawn < trends.size() && first.size() + more.size() < most_bytes(summary).charts; ++drawn)
     (drawn < in_view ? first : more) += svg_text(trends[drawn].amounts) + svg_text(trends[drawn].prices);
   std::string text = fmt::format(R"(<div class="flows-charts">{}</div>)", first);
   if (drawn > in_view) {
@@ -68,9 +75,9 @@ std::string flows_html(const Flows& flows, const std::string& id) {
     // Bands need more room than arrows.
     Summary banded = summary_of(flows, 100, 200);
     if (banded.flows.nodes.size() > 30) banded = without_passing_nodes(std::move(banded));
-    text = fmt::format("<h3>Prices and shares over time</h3>{}\n{}", trends_html(overview), text);
-    text = fmt::format("<h3>Flows by year</h3>{}\n{}",
-                       sankey_html(banded, safe_id, most_bytes - std::min(text.size(), most_bytes)), text);
+    const std::size_t room = std::max(most_bytes(overview).figures, text.size()) - text.size();
+    text = fmt::format("<h3>Flows by year</h3>{}\n<h3>Prices and shares over time</h3>{}\n{}",
+                       sankey_html(banded, safe_id, room), trends_html(overview), text);
   }
   return fmt::format("<div id=\"{}-flows\">{}\n{}</div>\n", safe_id, fmt::format(style, "#" + safe_id + "-flows"),
                      text);

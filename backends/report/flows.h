@@ -26,8 +26,9 @@ struct Flows {
   std::vector<Link> links;
 };
 
-// What goes under the network's heading: about a megabyte at most, with <h3> headings and no script. `id` is a CSS
-// identifier that is unique in the page. Every id in the result starts with it and a hyphen.
+// What goes under the network's heading, with <h3> headings and no script: about a megabyte at most, or two for a
+// network that is shown whole. `id` is a CSS identifier that is unique in the page. Every id in the result starts with
+// it.
 std::string flows_html(const Flows& flows, const std::string& id);
 
 }  // namespace emod::report

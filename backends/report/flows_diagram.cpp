@@ -42,7 +42,7 @@ std::string box(const Flows::Node& node, const Role& role, const Layout::Slot& s
   const double width = canvas.rights[slot.column] - left;
   const auto [first, second] = lines_of(node);
   return fmt::format(R"(<g><title>{0}: {1}</title><rect x="{2}" y="{3}" width="{4}" height="{5}" rx="{6}" fill="{7}" )"
-                     R"(stroke="#667"/><text x="{8}" y="{9}">{10}</text><text x="{8}" y="{11}" font-size="10.5" )"
+                     R"(stroke="#667"/><text x="{8}" y="{9}">{10}</text><text x="{8}" y="{11}" font-size="9.5" )"
                      R"(fill="#555">{12}</text></g>)",
                      escaped(label_of(node)), escaped(fitted(node.type, 280)), left,
                      rounded(slot.middle - slot.height / 2), width, slot.height, role.radius, role.fill,
@@ -99,12 +99,12 @@ std::string diagram_html(const Summary& summary) {
   for (std::size_t node = 0; node < ends.size(); ++node) {
     const auto [first, second] = lines_of(flows.nodes[node]);
     heights.push_back(std::max(28.0, between_arrows * static_cast<double>(ends[node].inputs.size() + 1)));
-    widths.push_back({std::max(text_width(first), 0.82 * text_width(second)) + 10});
+    widths.push_back({std::max(text_width(first), 0.8 * text_width(second)) + 8});
   }
   std::vector<Layout::Edge> edges;
   for (const Flows::Link& link : flows.links) edges.push_back({link.from, link.to, size_of(link)});
   const Layout layout = layered_layout(heights, edges, {.above_node = ends.size() > 40 ? 5.0 : 20.0, .above_lane = 9});
-  const Canvas canvas(layout, edges, widths, std::max(28.0, 300.0 / layout.columns));
+  const Canvas canvas(layout, edges, widths, std::max(26.0, 400.0 / layout.columns));
 
   const LinkColours colours(flows);
   std::string legend;

@@ -51,11 +51,11 @@ class Painter {
     std::vector<std::pair<double, int>> order;
     for (const Sankey::Band& band : bands) order.emplace_back(-band.width, order.size());
     std::sort(order.begin(), order.end());
-    text += R"(<g class="flows-bands" fill="none" fill-opacity=".6" stroke-opacity=".7" stroke-linejoin="round">)";
+    text += R"(<g class="flows-bands" fill="none" fill-opacity=".7" stroke-opacity=".7" stroke-linejoin="round">)";
     for (const auto& [width, link] : order) text += band(bands[link], link, year);
     text += R"(</g><g class="flows-bars">)";
     for (int node = 0; node < std::ssize(bars); ++node) text += bar(bars[node], node);
-    text += R"(</g><g stroke="#fff" stroke-width="2.5" stroke-linejoin="round" paint-order="stroke">)";
+    text += R"(</g><g stroke="#fff" stroke-width="3" stroke-linejoin="round" paint-order="stroke">)";
     for (int node = 0; node < std::ssize(bars); ++node) {
       text += fmt::format(R"(<text x="{}" y="{}">{} {}</text>)", bars[node].left + Sankey::bar_width / 2,
                           std::round(bars[node].top - 4), escaped(short_label(flows_.nodes[node])),

@@ -151,7 +151,7 @@ bool is_passed_on(const Flows::Link& input, const Flows::Link& output) {
 Summary summary_of(const Flows& flows, int most_nodes, int most_links) {
   if (std::ssize(flows.nodes) <= most_nodes && std::ssize(flows.links) <= most_links) return {flows};
   const std::vector<Family> families = families_of(flows);
-  for (int most = most_nodes;; most = most * 3 / 4) {
+  for (int most = most_nodes;; most -= 1 + most / 8) {
     Grouping grouping = by_family(flows, families, most);
     if (std::ssize(grouping.nodes) > most) keep_largest(flows, grouping, most);
     std::map<std::pair<int, int>, std::vector<int>> pairs;

@@ -16,7 +16,8 @@ namespace {
 using Groups = std::map<int, std::vector<int>>;  // links, by the node that names them
 
 Chart over_years(const Flows& flows, Chart::Kind kind, std::string title, std::string y_label) {
-  Chart chart{flows.years.size() > 1 ? kind : Chart::Kind::Bar, std::move(title), "year", std::move(y_label)};
+  const bool is_too_short = flows.years.size() < (kind == Chart::Kind::Area ? 4 : 2);
+  Chart chart{is_too_short ? Chart::Kind::Bar : kind, std::move(title), "year", std::move(y_label)};
   for (const std::string& year : flows.years) {
     double number = 0;
     const auto [end, error] = std::from_chars(year.data(), year.data() + year.size(), number);

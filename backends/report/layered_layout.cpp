@@ -104,7 +104,7 @@ class Arranger {
       layout_.height = std::max(layout_.height, height);
     }
     for (Layout::Slot& slot : layout_.slots) slot.middle = layout_.height / 2;
-    for (int sweep = 0; sweep < 40; ++sweep) {
+    for (int sweep = 0; sweep < 120; ++sweep) {
       for (int step = 0; step < layout_.columns; ++step)
         settle(columns_[sweep % 2 == 0 ? step : layout_.columns - 1 - step]);
     }
@@ -190,7 +190,9 @@ class Arranger {
       packed.push_back(bottom - layout_.slots[slot].height / 2);
       Block block{1e-3 * (at(slot) - packed.back()), 1e-3};
       for (const std::map<int, double>& side : ties_[slot]) {
-        for (const auto& [other, weight] : side) {
+        for (const auto& [other, tie] : side) {
+          // A long edge is better straight, with its bends at the ends.
+          const double weight = slot >= nodes_ && other >= nodes_ ? 12 * tie : tie;
           block.sum += weight * (at(other) - packed.back());
           block.weight += weight;
         }

@@ -32,12 +32,12 @@ Sankey::Sankey(const Flows& flows, const std::vector<double>& label_widths) : fl
     sinks += ends[node].outputs.empty() ? heights[node] : 0;
     largest = std::max({largest, sources, sinks, heights[node]});
   }
-  const double room = std::min(200 + 4 * static_cast<double>(ends.size()), 480.0);
+  const double room = std::min(200 + 6 * static_cast<double>(ends.size()), 600.0);
   if (std::isfinite(room / largest)) scale = room / largest;
   for (double& height : heights) height *= scale;
   for (Layout::Edge& edge : edges) edge.width *= scale;
 
-  layout_ = layered_layout(heights, edges, {.above_node = 24, .above_lane = 7});
+  layout_ = layered_layout(heights, edges, {.above_node = 32, .above_lane = 10});
   leaving_ = layout_.leaving_order();
   arriving_ = layout_.arriving_order();
   std::vector<Canvas::Widths> widths(ends.size());

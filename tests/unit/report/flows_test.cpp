@@ -29,7 +29,7 @@ const Flows boilers = network_of({{"Gas", "Boiler north gas", {30}, 2},
                                   {"Boiler north oil", "Heat", {4}, 17},
                                   {"Boiler south oil", "Heat", {0.5}}});
 
-constexpr std::size_t about_a_megabyte = 1'250'000;
+constexpr std::size_t about_a_megabyte = 1'150'000;
 
 }  // namespace
 
@@ -172,7 +172,7 @@ TEST_CASE("a tangle with long names stays within its size, and says what it left
     Flows flows = random_network(2, nodes, 2 * nodes, 75);
     for (Flows::Node& node : flows.nodes) node.name += std::string(100, '"');
     const std::string html = flows_html(flows, "n");
-    CHECK(html.size() < about_a_megabyte);
+    CHECK(html.size() < (nodes > 100 ? 1 : 2) * about_a_megabyte);
     CHECK(count_of(html, " of the 75 years are drawn") == 1);
     CHECK(count_of(html, ">2020</label>") + count_of(html, ">2094</label>") == 2);
     CHECK(count_of(html, "merged as “other”") == (nodes > 100 ? 3 : 0));
