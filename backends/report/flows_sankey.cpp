@@ -49,6 +49,7 @@ class Painter {
 
     // Thin bands go on top.
     std::vector<std::pair<double, int>> order;
+    order.reserve(bands.size());
     for (const Sankey::Band& band : bands) order.emplace_back(-band.width, order.size());
     std::sort(order.begin(), order.end());
     text += R"(<g class="flows-bands" fill="none" fill-opacity=".7" stroke-opacity=".7" stroke-linejoin="round">)";
