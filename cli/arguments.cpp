@@ -40,7 +40,7 @@ Options after -m:
   --check                   generate without solving
   --wlp FILE                write the problem in LP format
   --wfreemps FILE           write the problem in free MPS format
-  -o, --output FILE         write a report of the solution
+  -o, --output FILE         write a listing of the solution
   -y, --display FILE        send what display and printf print to FILE
   --tmlim SECONDS           stop a solve after this time
   --mipgap GAP              stop a MIP at this relative gap
@@ -104,6 +104,14 @@ Arguments::InstanceFile instance_file(const std::string& name) {
   return {name, ending};
 }
 
+// Or else `emod --report plan.mod plan.dat` would write over the model.
+std::string page_name_fault(const std::string& name) {
+  const std::string lower = CLI::detail::to_lower(name);
+  return lower.ends_with(".html") || lower.ends_with(".htm")
+             ? ""
+             : "the name must end in .html, and '" + name + "' does not";
+}
+
 Arguments parse(std::vector<std::string> words) {
   Arguments arguments{.jobs = available_cores()};
   arguments.as_glpsol = std::any_of(words.begin(), words.end(), names_glpsol_model);
@@ -119,7 +127,7 @@ Arguments parse(std::vector<std::string> words) {
   app.add_option("--jobs", arguments.jobs)->check(CLI::Range(1, 4096));
   app.add_option("--checkpoint", arguments.checkpoint);
   app.add_option("--json", arguments.json);
-  app.add_option("--report", arguments.page);
+  app.add_option("--report", arguments.page)->check(page_name_fault);
   app.add_flag("--timing", arguments.timing);
   app.add_flag("!--no-optimise", arguments.optimise);
   if (arguments.as_glpsol) {

@@ -75,6 +75,7 @@ int run_model(interp::Interpreter& interpreter, const ir::SourceFile& model, con
 int run_task(interp::Interpreter& interpreter, const Arguments& arguments, const ir::SourceFile*& model) {
   int status = 0;
   try {
+    interpreter.begin_report(arguments.files);
     if (arguments.task != Task::Run && model == nullptr) model = &frontend::load_source(arguments.files[0], {});
     status = model != nullptr ? run_model(interpreter, *model, arguments) : run_scripts(interpreter, arguments);
   } catch (const interp::Exit& exit) {
@@ -109,7 +110,8 @@ int run(const Arguments& arguments, const interp::Settings& settings, const ir::
   delete interpreter;
   interpreter = new interp::Interpreter(settings);
   const int status = status_of(*interpreter, [&] { return run_task(*interpreter, arguments, model); });
-  return status_of(*interpreter, [&] { return interpreter->write_json(status), status; });
+  const int with_json = status_of(*interpreter, [&] { return interpreter->write_json(status), status; });
+  return status_of(*interpreter, [&] { return interpreter->write_report(with_json), with_json; });
 }
 
 int run(const Arguments& arguments) {

@@ -6,6 +6,7 @@
 #include "backends/eval/suffixes.h"
 #include "backends/interp/interpreter.h"
 #include "backends/interp/lockstep.h"
+#include "backends/interp/reporter.h"
 #include "frontend/data_scanner.h"
 #include "frontend/files.h"
 
@@ -38,15 +39,17 @@ bool has_repeats(const std::vector<std::pair<Member, Result>>& results) {
 // An indexed `let` computes all its values before it assigns one, so `let {i in S} p[i] := p[i] / sum {j in S} p[j]`
 // normalises. Two forms make sense only in order, and run so: one that adds to the same member again and again, and a
 // recurrence that needs values it has yet to give.
-template <typename Result>
+template <typename Result, typename Notify>
 std::function<void()> assignment(const ir::Let& let, eval::Code<Result> value, eval::Compiler& compiler,
-                                 Context& context) {
+                                 Context& context, Notify notify) {
   const ir::Expr& target = *let.target;
   eval::Code<Member> find = compiler.member(target);
   if (let.indexing == nullptr) {
-    return [&target, &context, value, find] {
+    return [&target, &context, value, find, notify] {
       const Result result = value(context);
-      store(find(context), result, target, context);
+      const Member member = find(context);
+      store(member, result, target, context);
+      notify(member);
     };
   }
   const bool accumulates =
@@ -54,7 +57,8 @@ std::function<void()> assignment(const ir::Let& let, eval::Code<Result> value, e
   const bool may_repeat = llvm::any_of(target.operands, [](const ir::Expr* subscript) {
     return subscript->op != ir::Op::Dummy && !subscript->free_slots.empty();
   });
-  return [&let, &target, &context, value, find, accumulates, may_repeat, members = compiler.members(let.indexing)] {
+  return [&let, &target, &context, value, find, accumulates, may_repeat, notify,
+          members = compiler.members(let.indexing)] {
     const eval::SetPtr set = members(context).share();
     const auto for_each = [&](auto visit) {
       for (eval::Cursor cursor(*set); !cursor.done(); cursor.advance()) {
@@ -79,6 +83,7 @@ std::function<void()> assignment(const ir::Let& let, eval::Code<Result> value, e
       if (results.empty()) ir::stop_if_interrupted();
       const auto [member, result] = results.empty() ? std::pair{find(context), value(context)} : results[position];
       store(member, result, target, context);
+      notify(member);
     });
   };
 }
@@ -90,10 +95,13 @@ Interpreter::Effect Interpreter::compile(const ir::Let& let) {
   if (target.op == ir::Op::Field) return [this, code = compiler_.fields->assign(let, compiler_)] { code(context_); };
   if (target.type == ir::Type::Set) {
     const auto members = [code = compiler_.set(*let.value)](Context& context) { return code(context).share(); };
-    return assignment<eval::SetPtr>(let, members, compiler_, context_);
+    return assignment<eval::SetPtr>(let, members, compiler_, context_, [](Member /*unused*/) {});
   }
-  if (target.declaration->kind != ir::Kind::Problem)
-    return assignment(let, compiler_.value(*let.value), compiler_, context_);
+  if (target.declaration->kind != ir::Kind::Problem) {
+    return assignment(let, compiler_.value(*let.value), compiler_, context_, [this, &target](Member member) {
+      if (reporter() != nullptr) reporter()->history.add_assignment(member, target.suffix);
+    });
+  }
   return [this, &target, over = compiler_.loop(let.indexing), find = compiler_.problem(target),
           value = compiler_.value(*let.value)] {
     over->for_each(context_, [&] {

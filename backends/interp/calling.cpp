@@ -5,6 +5,7 @@
 
 #include "backends/interp/interpreter.h"
 #include "backends/interp/lockstep.h"
+#include "backends/interp/reporter.h"
 #include "frontend/files.h"
 #include "frontend/libraries.h"
 #include "frontend/savepoint.h"
@@ -63,6 +64,7 @@ Interpreter::Action Interpreter::compile(const ir::Call& call) {
           leave_procedure(locals, caller);
         });
     calls_.push_back(&call);
+    if (reporter() != nullptr) reporter()->history.enter_call();
     arguments();
     try {
       const eval::Frame frame(context_, compiled->body->slots);

@@ -3,6 +3,7 @@
 
 #include "backends/eval/loop.h"
 #include "backends/interp/interpreter.h"
+#include "backends/interp/reporter.h"
 #include "ir/interrupted.h"
 
 namespace emod::interp {
@@ -141,7 +142,9 @@ Interpreter::Action Interpreter::compile(const ir::Command& command, const ir::S
     case Verb::End: return [] { return Flow{Flow::Kind::EndFile}; };
     case Verb::Exit:
       effect = [this, status = command.operands.empty() ? nullptr : compiler_.number(*command.operands[0])] {
-        throw Exit{status ? static_cast<int>(std::clamp(status(context_), -255.0, 255.0)) : 0};
+        const Exit exit{status ? static_cast<int>(std::clamp(status(context_), -255.0, 255.0)) : 0};
+        if (reporter() != nullptr) reporter()->note_exit();
+        throw Exit(exit);
       };
       break;
     case Verb::CheckAll: effect = [this] { run_checks(true); }; break;

@@ -4,6 +4,7 @@
 #include <llvm/Support/xxhash.h>
 
 #include "backends/interp/case_report.h"
+#include "ir/network.h"
 
 namespace emod::interp {
 namespace {
@@ -109,6 +110,22 @@ void without_hashing_sources(llvm::function_ref<void()> work) {
   const std::uint32_t first = ir::source_count();
   work();
   for (std::uint32_t id = first; id < ir::source_count(); ++id) unhashed_sources.insert(id);
+}
+
+eval::Declarations declarations_named_in(const ir::Network& network) {
+  eval::Declarations found;
+  Names names{found};
+  names.add(network.years);
+  for (const ir::Attribute& attribute : network.defaults) names.add(attribute.value);
+  for (const ir::Element& element : network.elements) {
+    names.add(element.indexing, element.ends[0].subscripts, element.ends[1].subscripts);
+    for (const ir::Attribute& attribute : element.attributes) names.add(attribute.value);
+  }
+  for (const ir::NodeType& type : network.types) {
+    for (const ir::Field& field : type.fields) names.add(field.declaration->definition, field.declaration->fallback);
+    for (const ir::Block& rule : type.rules) names.add(rule);
+  }
+  return found;
 }
 
 UsedValues::UsedValues(const ir::Study& study) {

@@ -15,6 +15,9 @@ std::uint64_t hash_of_sources();
 // For work that reads a file only to write it again.
 void without_hashing_sources(llvm::function_ref<void()> work);
 
+// By its attributes and rules, with all that those use.
+eval::Declarations declarations_named_in(const ir::Network& network);
+
 // The same texts may still lead to other values, by way of the clock, a shell command or a time limit. This covers the
 // values that a study could use, and no others, so a script may still time itself.
 class UsedValues {

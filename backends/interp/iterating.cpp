@@ -1,10 +1,12 @@
 // iterate, update and record.
+#include <llvm/ADT/ScopeExit.h>
 #include <llvm/Support/SaveAndRestore.h>
 
 #include "backends/eval/loop.h"
 #include "backends/eval/suffixes.h"
 #include "backends/interp/interpreter.h"
 #include "backends/interp/proposals.h"
+#include "backends/interp/reporter.h"
 
 namespace emod::interp {
 namespace {
@@ -107,12 +109,19 @@ Interpreter::Action Interpreter::compile(const ir::Iterate& loop) {
     const RunningBlock running{record, &proposals};
     clear_records(block);
     set_member(block, "converged", 0, context_);
+    std::optional<IterationLog::Run> log;
+    if (reporter() != nullptr) log.emplace(loop, reporter()->history, model_);
+    const auto keep_log = llvm::make_scope_exit([&] {
+      if (log) reporter()->iterations.add(std::move(*log), round, limit);
+    });
     for (;; ++round) {
       const llvm::SaveAndRestore innermost(block_, &running);
       const llvm::SaveAndRestore loops(loops_, loops_ + 1);
       set_member(block, "rounds", round, context_);
       if (Flow flow = body(); leaves_loop(flow)) return flow;
-      if (until ? until(context_) : proposals.have_converged()) {
+      const bool has_converged = until ? until(context_) : proposals.have_converged();
+      if (log) log->add_round(proposals.residual_if_updated(), has_converged);
+      if (has_converged) {
         set_member(block, "converged", 1, context_);
         return Flow{};
       }

@@ -1,4 +1,5 @@
 // Solving a network, and writing its graph.
+#include "backends/interp/reporter.h"
 #include "backends/interp/study.h"
 #include "backends/io/progress.h"
 #include "backends/network/engine.h"
@@ -60,6 +61,7 @@ Interpreter::Effect Interpreter::compile_network(const ir::Declaration& declarat
     eval::Entity& entity = model_.entity(declaration);
     entity.records = nullptr;
     model_.records_changed(entity);
+    if (reporter() != nullptr) reporter()->add_network(declaration, nullptr);
     const eval::Options& options = model_.options();
     std::shared_ptr<const network::Results> results;
     {
@@ -77,6 +79,7 @@ Interpreter::Effect Interpreter::compile_network(const ir::Declaration& declarat
     model_.builtin(ir::Builtin::SolveResultNumber) = model_.builtin(ir::Builtin::SolveExitCode) = 0.0;
     model_.results_changed();
     ++solves_;
+    if (reporter() != nullptr) reporter()->add_network(declaration, results);
     if (!settings_.json.empty() && case_ == nullptr)
       solve_log_.push_back({declaration.name, "", "solved", {0, model_.last_message}});
     if (case_ != nullptr) case_->report.effort += CaseReport::great_effort;

@@ -17,6 +17,7 @@ class Proposals {
   // A round in which no `update` ran has shown nothing.
   void note_update() { has_update_ = true; }
   bool have_converged() const { return has_update_ && residual() <= tolerance_; }
+  std::optional<double> residual_if_updated() const { return has_update_ ? std::optional(residual()) : std::nullopt; }
 
   void propose(eval::Member member, eval::Value value, const ir::Expr& target);
 

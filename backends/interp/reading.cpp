@@ -8,6 +8,7 @@
 #include "backends/eval/data.h"
 #include "backends/interp/interpreter.h"
 #include "backends/interp/lockstep.h"
+#include "backends/interp/reporter.h"
 #include "backends/io/progress.h"
 #include "backends/io/terminal.h"
 #include "backends/io/timing_report.h"
@@ -67,6 +68,7 @@ Interpreter::Interpreter(Settings settings)
 void Interpreter::report(const ir::Error& error, std::string_view severity) {
   const bool colour = case_ == nullptr && io::takes_colour(STDERR_FILENO);
   print_diagnostic(error.render(severity, colour));
+  if (reporter() != nullptr) reporter()->add_message(error, severity);
 }
 
 void Interpreter::print_diagnostic(const std::string& text) {

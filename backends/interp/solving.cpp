@@ -4,6 +4,7 @@
 
 #include "backends/eval/suffixes.h"
 #include "backends/interp/lockstep.h"
+#include "backends/interp/reporter.h"
 #include "backends/interp/solver_options.h"
 #include "backends/interp/study.h"
 #include "backends/io/progress.h"
@@ -208,6 +209,7 @@ void Interpreter::take_solution(Workspace& work, io::Stream& out, eval::Member u
   work.priced_at = prices_checked_ = model_.now();
   priced_ = &work;
   record_outcome(work.solution, out);
+  if (reporter() != nullptr) reporter()->add_solve(work, unfit);
 }
 
 void Interpreter::solve() {

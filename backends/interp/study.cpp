@@ -7,6 +7,7 @@
 #include <stdio_ext.h>
 
 #include "backends/interp/lockstep.h"
+#include "backends/interp/reporter.h"
 #include "backends/io/progress.h"
 #include "backends/parallel/cluster.h"
 #include "backends/parallel/stopwatch.h"
@@ -56,6 +57,7 @@ void Interpreter::Study::start() {
 void Interpreter::Study::run() {
   start();
   const bool is_journalled = eval::settle_for_cases(interpreter_.context_, reach_.assigned) && reach_.is_journalled;
+  if (Reporter* reporter = interpreter_.reporter()) reporter->begin_study();
   is_small_ = is_journalled && is_small();
   if (!is_small_) living_.clear();
   effort_ = 0;
@@ -194,6 +196,7 @@ void Interpreter::Study::take(std::int64_t index, const parallel::Result& result
 }
 
 void Interpreter::Study::report_failure(eval::TupleView key, const std::string& text) {
+  if (Reporter* reporter = interpreter_.reporter()) reporter->studies.add_failure(key, text);
   if (++failures_ > most_failures_shown) return;
   interpreter_.print_diagnostic(
       fmt::format("{}  note: this ends the case {}\n", text, ir::subscripted(study_.declaration->name, key)));
@@ -209,6 +212,7 @@ void Interpreter::Study::finish() {
   if (interpreter_.case_ != nullptr) interpreter_.case_->report.effort += CaseReport::great_effort;
   interpreter_.priced_ = nullptr;
   model_.results_changed();
+  if (Reporter* reporter = interpreter_.reporter()) reporter->end_study(study_, cases_);
   if (failures_ == 0) return;
   const ir::Declaration& block = *study_.declaration;
   const ir::Error summary = ir::error(block.range, "{} of {} in '{}' failed; {}.status tells which", failures_,

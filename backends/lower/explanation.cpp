@@ -152,6 +152,14 @@ void add_costs(Explanation& result, Solved& solved, int room) {
 
 }  // namespace
 
+Explanation explain_failure(Solved& solved, int room) {
+  Explanation result{.status = solved.solution().status,
+                     .objective = solved.objective().entity != nullptr ? solved.objective().name(0) : "",
+                     .maximize = solved.instance().maximize};
+  result.status == Status::Infeasible ? add_conflict(result, solved, room) : add_ray(result, solved, room);
+  return result;
+}
+
 Explanation explain(Solved& solved, int room, eval::Context& context) {
   solved.detach();
   const solvers::Solution& solution = solved.solution();

@@ -73,6 +73,9 @@ struct Explanation {
 // A list of more than `room` entries is cut to about that many, and keeps the weightiest of each declaration.
 Explanation explain(Solved& solved, int room, eval::Context& context);
 
+// Just the conflict or the ray, of a detached solve whose problem may be gone.
+Explanation explain_failure(Solved& solved, int room);
+
 // explanation_text.cpp
 
 // Prices and ranges get `digits` significant digits, or all if that is 0.
