@@ -258,7 +258,7 @@ std::vector<int> find_equilibrium(State& state, const Search& search, llvm::func
       pass(searcher.is_whole());
     } catch (const ir::Error&) {
       // The search may have led a rule to values that the answer does not have.
-      if (passes == 1 || passes == search.most_passes || ir::is_interrupted || ++errors > most_errors) throw;
+      if (passes == 1 || passes == search.most_passes || ++errors > most_errors) throw;
       searcher.retreat();
       continue;
     }

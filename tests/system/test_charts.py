@@ -1,6 +1,5 @@
 """The plot statement. Values are read back from the drawing, as a person would: by the ticks of its axes."""
 import re
-import textwrap
 from pathlib import Path
 from xml.etree import ElementTree
 
@@ -180,8 +179,8 @@ def test_only_a_person_is_told_that_charts_went_nowhere(emod, folder):
         assert screen.read_to_end().count("--report FILE.html") == 1
 
 
-def test_the_manual(emod, folder):
-    for example in re.findall(r"^    .*\n(?:    .*\n|\n)*", (ROOT / "docs/charts.md").read_text(), re.MULTILINE):
-        draw(emod, folder, textwrap.dedent(example))
+def test_what_the_manual_draws(emod, folder):
+    for example in re.findall(r"```ampl\n(.*?)```", (ROOT / "docs/charts.md").read_text(), re.DOTALL):
+        draw(emod, folder, example)
     assert Drawing(folder / "limit.svg").paths("fossil")[0][-1] == (2050, 120)
     assert len(Drawing(folder / "risk.svg").series["Risk.bill"].findall("g/circle")) == 200
