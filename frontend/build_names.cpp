@@ -2,6 +2,7 @@
 #include <llvm/ADT/STLExtras.h>
 
 #include "frontend/builder.h"
+#include "frontend/libraries.h"
 #include "frontend/scanning.h"
 
 namespace emod::frontend {
@@ -353,6 +354,8 @@ const ir::Expr* Builder::undefined(std::string_view name, ir::SourceRange range)
     const char before = range.begin > 0 ? source_->text[range.begin - 1] : ' ';
     if (llvm::any_of(program_.networks(), [&](const ir::Network& network) { return network.names.count(name) > 0; })) {
       hint = fmt::format("the results of a node or link are written like {}.price[year]", name);
+    } else if (const std::string library = next == '(' ? library_with(name, *source_) : ""; !library.empty()) {
+      hint = fmt::format("'use {};' declares it", library);
     } else if (name.starts_with("‘") || name.starts_with("“")) {
       hint = "these are typographic quotes; a string needs plain ' or \"";
     } else if (hint.empty() && name.size() > 1 && (next == ']' || before == '[' || (before == '{' && next == ','))) {

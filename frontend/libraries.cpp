@@ -3,6 +3,7 @@
 #include <llvm/ADT/StringExtras.h>
 
 #include <filesystem>
+#include <fstream>
 
 #include "ir/error.h"
 
@@ -55,6 +56,21 @@ std::string find_library(const std::string& name, ir::SourceRange named_at) {
   for (const std::string& path : library_paths(user)) known.push_back(fs::path(path).stem());
   throw ir::error(named_at, "there is no library '{}' beside this file, on EMOD_PATH or in the standard library", name)
       .with_note(ir::did_you_mean(name, {known.begin(), known.end()}));
+}
+
+std::string library_with(std::string_view routine, const ir::SourceFile& user) {
+  for (const fs::path path : library_paths(user)) {
+    std::error_code ignored;
+    if (fs::equivalent(path.parent_path(), user.folder.empty() ? "." : user.folder, ignored))
+      continue;  // mostly scripts
+    std::ifstream file(path);
+    for (std::string line; std::getline(file, line);) {
+      if (line.starts_with(fmt::format("function {}(", routine)) ||
+          line.starts_with(fmt::format("procedure {}(", routine)))
+        return path.stem();
+    }
+  }
+  return "";
 }
 
 }  // namespace emod::frontend

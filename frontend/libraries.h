@@ -14,4 +14,7 @@ std::string find_library(const std::string& name, ir::SourceRange named_at);
 // The paths of all that `use` could load from that file, the nearest folder first.
 std::vector<std::string> library_paths(const ir::SourceFile& user);
 
+// The name of one of those that declares this function or procedure; empty if none does.
+std::string library_with(std::string_view routine, const ir::SourceFile& user);
+
 }  // namespace emod::frontend

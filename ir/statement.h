@@ -147,7 +147,7 @@ struct Command {
     Model, Data, Include, Commands, Use, End, Exit, Evaluate,
     Solve, Problem, Environment, CheckAll, Write, Solution, Explain, SolveNetwork, WriteNetwork,
     ResetAll, ResetData, ResetOptions, ResetProblem, UpdateData,
-    Show, Xref, Help, ReadTable, WriteTable,
+    Show, Xref, ReadTable, WriteTable,
     Shell, ChangeDirectory, Close, Remove, Load,
   };
   // clang-format on
