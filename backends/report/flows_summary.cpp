@@ -97,7 +97,7 @@ Grouping by_family(const Flows& flows, const std::vector<Family>& families, int 
       const int group = grouping.groups[family.members[member]] = first + family.groups[kept[index]][member];
       if (group < std::ssize(grouping.nodes)) continue;
       Subscripts& subscripts = grouping.nodes.emplace_back(flows.nodes[family.members[member]]).subscripts;
-      std::fill(subscripts.begin() + kept[index], subscripts.end(), "*");
+      std::fill(subscripts.begin() + kept[index], subscripts.end(), std::string("*"));
     }
     if (kept[index] + 1 < std::ssize(family.counts)) {
       merged.push_back(fmt::format("{} ({} into {})", fitted(grouping.nodes.back().name, 280), family.members.size(),

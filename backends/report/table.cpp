@@ -76,8 +76,8 @@ std::string figure_text(double number, int digits) {
   std::string text = fmt::format("{:.{}f}", size, std::max(0, digits - 1 - int(std::floor(std::log10(size)))));
   if (text.find('.') != std::string::npos) text.erase(text.find_last_not_of('0') + 1);
   if (text.back() == '.') text.pop_back();
-  for (std::size_t end = std::min(text.find('.'), text.size()); end > 3; end -= 3) text.insert(end - 3, ",");
-  return number < 0 ? "-" + text : text;
+  for (std::size_t end = std::min(text.find('.'), text.size()); end > 3; end -= 3) text.insert(end - 3, 1, ',');
+  return number < 0 ? '-' + text : text;
 }
 
 std::string count_text(std::int64_t count, const std::string& noun) {

@@ -10,6 +10,10 @@
 namespace emod::report {
 namespace {
 
+void introduce(std::vector<Block>& blocks, std::string_view method) {
+  blocks.insert(blocks.end(), {Heading{"What moves the results"}, Note{std::string(method)}});
+}
+
 using Column = Cases::Column;
 
 constexpr std::int64_t most_factors = 1000;
@@ -68,10 +72,10 @@ bool add_factor_tornado(std::vector<Block>& blocks, const Cases& cases, const st
   if (places.count("base") == 0 || 2 * std::ssize(factors) + 1 != cases.count || !llvm::all_of(factors, has_high))
     return false;
 
-  blocks.emplace_back(Heading{"What moves the results"});
-  blocks.emplace_back(
-      Note{"One factor at a time: each bar runs from the result of the base case to the result with that factor at its "
-           "low or its high value, and all others at base. The swing is the range of the three."});
+  introduce(
+      blocks,
+      "One factor at a time: each bar runs from the result of the base case to the result with that factor at its "
+      "low or its high value, and all others at base. The swing is the range of the three.");
   Table table{.title = "Tornado", .columns = {"Result", "Factor", "At low", "At base", "At high", "Swing"}};
   for (const Column* result : results) {
     const double base = result->values[places["base"]];
@@ -117,12 +121,12 @@ std::vector<Swing> swings_of(const Column& result, const std::vector<const Colum
 
 void add_sample_tornado(std::vector<Block>& blocks, const std::vector<const Column*>& results,
                         const std::vector<const Column*>& inputs) {
-  blocks.emplace_back(Heading{"What moves the results"});
-  blocks.emplace_back(Note{
+  introduce(
+      blocks,
       "Each bar runs from the result's mean over all cases that have it to its mean over the fifth of them with the "
       "lowest, or the highest, value of one input, ties included. The other inputs vary as they did in those cases: "
       "inputs that move together share their effect, and chance alone gives a short bar. The swing is the range of the "
-      "three means."});
+      "three means.");
   Table table{.title = "Tornado",
               .columns = {"Result", "Input", "Lowest fifth", "All cases", "Highest fifth", "Swing"}};
   for (const Column* result : results) {
