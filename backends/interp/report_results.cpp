@@ -209,7 +209,13 @@ Row Results::figures_of(Member member) {
   const double price = has_price ? value.number() : NAN;
   if (entity.declaration.complement != nullptr) {
     const auto side = [&](ir::Suffix which) { return eval::complement_suffix(member, which, {}, context_); };
-    return {NAN, NAN, NAN, side(ir::Suffix::Slack), NAN, side(ir::Suffix::LeftBody), side(ir::Suffix::RightBody)};
+    return {NAN,
+            NAN,
+            NAN,
+            side(ir::Suffix::Slack),
+            NAN,
+            unless_infinite(side(ir::Suffix::LeftSlack)),
+            unless_infinite(side(ir::Suffix::RightSlack))};
   }
   auto [body, bounds] = eval::row_activity(member, false, true, context_);
   for (const double limit : {bounds.lower, bounds.upper}) {
@@ -263,7 +269,8 @@ Table Results::table_of(const Listing& listing, const std::string& scalars_title
                                                   : "the largest values",
       .digits = first.kind() == Kind::Objective ? 12 : 7};
   if (is_constraint) {
-    table.columns.insert(table.columns.end(), {"Value", "Lower", "Upper", "Slack", "Price", "Left side", "Right side"});
+    table.columns.insert(table.columns.end(),
+                         {"Value", "Lower", "Upper", "Slack", "Price", "Left slack", "Right slack"});
   } else {
     table.columns.insert(table.columns.end(), {"Value", "Lower", "Upper", "Reduced cost"});
   }

@@ -1,6 +1,7 @@
 #include "backends/report/page.h"
 
 #include <fmt/format.h>
+#include <llvm/ADT/StringRef.h>
 #include <llvm/Support/Base64.h>
 #include <llvm/Support/SHA256.h>
 

@@ -72,6 +72,12 @@ def test_two_subscripts_make_a_grid(emod, folder):
     assert [each.rows() for each in page.tables("Scalars")] == [[["Total", 129]], [["Sum", 63]]]
 
 
+def test_complementarity_shows_the_slack_of_each_side(emod, folder):
+    page = report(emod, folder, "var p; s.t. Clear: p >= 0 complements p + 3 >= 0; solve;")
+    name, *slacks = page.section("Constraints").rows()[0]
+    assert (name, [round(each, 6) for each in slacks]) == ("Clear", [0, 0, 3])
+
+
 def test_script_adds_its_charts(emod, folder):
     page = report(emod, folder, GLASS + 'solve; plot bar {p in PRODUCT} Make[p] title "The plan";')
     assert page.section("Charts").charts() == ["Bar chart: The plan"]
