@@ -24,20 +24,20 @@ param gas_chance {GAS} >= 0;
 
 # First stage
 
-var Units {p in PLANT} integer >= 0, <= unit_limit[p];
+var Units "Stations built" {p in PLANT} integer >= 0, <= unit_limit[p];
 
 subject to Budget: sum {p in PLANT} capital_cost[p] * unit_size[p] * Units[p] <= budget;
 
 # Second stage. No load may be shed, so too small a fleet is infeasible.
 
-var Output {DEMAND, GAS, PERIOD, PLANT} >= 0;       # MW
+var Output "Generated power, MW" {DEMAND, GAS, PERIOD, PLANT} >= 0;
 
 subject to Available {d in DEMAND, g in GAS, t in PERIOD, p in PLANT}:
     Output[d,g,t,p] <= availability[p,t] * unit_size[p] * Units[p];
 subject to MeetLoad {d in DEMAND, g in GAS, t in PERIOD}:
     sum {p in PLANT} Output[d,g,t,p] = demand_factor[d] * base_load[t];
 
-minimize ExpectedCost:
+minimize ExpectedCost "Expected cost, $ a year":
     sum {p in PLANT} capital_cost[p] * unit_size[p] * Units[p]
     + sum {d in DEMAND, g in GAS, t in PERIOD, p in PLANT}
         demand_chance[d] * gas_chance[g] * hours[t] * (running_cost[p] + gas_use[p] * gas_price[g]) * Output[d,g,t,p];

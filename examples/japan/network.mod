@@ -51,11 +51,11 @@ param most_yield {REFINED} <= 1;
 
 param demand {SECTOR} >= 0;
 
-var Supply {SOURCE} >= 0;
-var HydroNuclear >= 0, <= hydro_nuclear[reading];
-var Flow {(i,j) in ARC} >= least_flow[i,j], <= most_flow[i,j];      # (5), (6)
+var Supply "Fuel supplied, 10^10 kcal a year" {SOURCE} >= 0;
+var HydroNuclear "Hydro and nuclear, 10^10 kcal a year" >= 0, <= hydro_nuclear[reading];
+var Flow "Energy flow, 10^10 kcal a year" {(i,j) in ARC} >= least_flow[i,j], <= most_flow[i,j];  # (5), (6)
 
-minimize SupplyCost:                                                # (11)
+minimize SupplyCost "Cost of supply, 10^6 yen":  # (11)
     sum {(f,o) in SOURCE} supply_price[f,o] * Supply[f,o] + sum {(i,j) in ARC} arc_cost[i,j] * Flow[i,j];
 
 subject to Availability {(f,o) in SOURCE}: Supply[f,o] <= available[f,o];       # (1)

@@ -36,18 +36,18 @@ param beta {r in REGION, t in YEAR} =       # the last period stands for all lat
 param endowment {r in REGION, t in YEAR} = emissions_1990[r] * (1 - cut * age[t] / age[last(YEAR)]);
 param most_trade {g in GOOD} = if g = "output" or is_capped and trades_permits then Infinity else 0;
 
-var Consumption {r in REGION, t in YEAR} >= 0, := first_capital[r] * labour[r,t] / 4;
-var Investment {REGION, YEAR} >= 0;
-var Capital {r in REGION, t in YEAR} >= 0, := first_capital[r] * labour[r,t];
+var Consumption "10^9 US$ a year" {r in REGION, t in YEAR} >= 0, := first_capital[r] * labour[r,t] / 4;
+var Investment "10^9 US$ a year" {REGION, YEAR} >= 0;
+var Capital "10^9 US$" {r in REGION, t in YEAR} >= 0, := first_capital[r] * labour[r,t];
 var Service {REGION, SERVICE, YEAR} >= 0, := 0.5;
-var Supply {r in REGION, j in TECHNOLOGY, t in YEAR} >= 0, <= potential[r,j,t];
+var Supply "EJ a year" {r in REGION, j in TECHNOLOGY, t in YEAR} >= 0, <= potential[r,j,t];
 var Export {REGION, g in GOOD, YEAR} >= -most_trade[g], <= most_trade[g];
 
-var Output {r in REGION, t in YEAR} =                                                                   # (2)
+var Output "10^9 US$ a year" {r in REGION, t in YEAR} =                                                 # (2)
     (value_added_scale[r] * Capital[r,t]^(rho * capital_share) * labour[r,t]^(rho * (1 - capital_share))
      + sum {k in SERVICE} service_scale[r,k] * Service[r,k,t]^rho)^(1 / rho);
-var EnergyCost {r in REGION, t in YEAR} = sum {j in TECHNOLOGY} cost[j,r] * Supply[r,j,t];
-var Emissions {r in REGION, t in YEAR} = sum {j in TECHNOLOGY} carbon[j] * Supply[r,j,t];
+var EnergyCost "10^9 US$ a year" {r in REGION, t in YEAR} = sum {j in TECHNOLOGY} cost[j,r] * Supply[r,j,t];
+var Emissions "Mt of CO2 a year" {r in REGION, t in YEAR} = sum {j in TECHNOLOGY} carbon[j] * Supply[r,j,t];
 
 maximize Utility {r in REGION}: sum {t in YEAR} beta[r,t] * log(Consumption[r,t]);                      # (1)
 

@@ -40,7 +40,7 @@ param consumer_so2 {CARRIER} >= 0, default 0;   # kt for each GW-year
 param abatement >= 0, <= 1;                     # the share of SO2 and of radioactive gas that it holds back
 param escapes {d in DESIGN} = if d in ABATED then 1 - abatement else 1;
 
-var SO2 {y in YEAR} = 1e15 / seconds_a_year * (
+var SO2 "Exposure, micrograms a cubic metre" {y in YEAR} = 1e15 / seconds_a_year * (
     sum {(t,s,d,y) in PLANT_YEAR} plant_exposure["so2",s] * plant_so2[t] * escapes[d] * Input[t,s,d,y]
     + sum {(c,l) in USE} consumer_exposure["so2"] * consumer_so2[c] * Use[c,l,y]);
 
@@ -50,7 +50,7 @@ param evaporation >= 0;                         # g/s for each GW of waste heat 
 param saturation > 0;                           # g/m3
 param humidity {SITE} >= 0, < 1;                # natural, relative
 
-var Humidity {y in YEAR} = 100 * sum {(t,s,d,y) in PLANT_YEAR: d in WET}
+var Humidity "Exposure, % of the saturation deficit" {y in YEAR} = 100 * sum {(t,s,d,y) in PLANT_YEAR: d in WET}
     plant_exposure["vapour",s] * evaporation * (Input[t,s,d,y] - Output[t,s,d,y]) / (saturation * (1 - humidity[s]));
 
 # 4. Radiation exposure, in millirem a year: of workers, of the world, and around the plant
@@ -60,7 +60,7 @@ param global_dose {PRIMARY} >= 0, default 0;    # person-rem for each GW-year
 param gas_release {PRIMARY} >= 0, default 0;    # curies for each GW-year
 param dose_factor >= 0;                         # rem a year, in air with one curie a cubic metre
 
-var Radiation {y in YEAR} = 1000 * sum {(t,s,d,y) in PLANT_YEAR} Input[t,s,d,y] * (
+var Radiation "Exposure, millirem a year" {y in YEAR} = 1000 * sum {(t,s,d,y) in PLANT_YEAR} Input[t,s,d,y] * (
     (worker_dose[source[t]] + global_dose[source[t]] * escapes[d]) / people
     + dose_factor * plant_exposure["radioactive_gas",s] * gas_release[source[t]] * escapes[d] / seconds_a_year);
 
@@ -70,14 +70,14 @@ param plant_land {TECH} >= 0;                   # km2/GW
 param mine_land {PRIMARY} >= 0, default 0;      # km2 for each GW of input
 param density {s in SITE} = population[s] / area[s];
 
-var Land {y in YEAR} = 100 / people * sum {(t,s,d,y) in PLANT_YEAR}
+var Land "Exposure, % of the land" {y in YEAR} = 100 / people * sum {(t,s,d,y) in PLANT_YEAR}
     (density[s] * plant_land[t] * Capacity[t,s,d,y] + density["outside"] * mine_land[source[t]] * Input[t,s,d,y]);
 
 # 6 and 7. Radioactive waste and plutonium, in grams a head: all that has been made by the end of the period
 
 param waste_yield {PRIMARY} >= 0, default 0;    # kg for each GW-year
 
-var Waste {y in YEAR} =
+var Waste "Radioactive waste, grams a head" {y in YEAR} =
     1000 / people * period_years * sum {(t,s,d,v) in PLANT_YEAR: v <= y} waste_yield[source[t]] * Input[t,s,d,v];
 
 # Each attribute has its own discount rate. Its weights add up to 1, so that its level keeps the unit of one year's.

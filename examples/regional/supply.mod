@@ -42,13 +42,13 @@ set WHOLE = {t in LUMPY, y in YEAR: first_year[t] <= y and y <= whole_until};
 
 set PLANT_YEAR = {(t,s,d) in PLANT, y in YEAR: y >= first_year[t]};
 
-var Output {PLANT_YEAR} >= 0;
-var Build {PLANT_YEAR} >= 0;
-var Stations {WHOLE} integer >= 0;
+var Output "Plant output, GW" {(t,s,d,y) in PLANT_YEAR} >= 0;
+var Build "Newly built, GW" {(t,s,d,y) in PLANT_YEAR} >= 0;
+var Stations "Whole stations built" {WHOLE} integer >= 0;
 
-var Input {(t,s,d,y) in PLANT_YEAR} = Output[t,s,d,y] / efficiency[t,s,d];
+var Input "Plant input, GW" {(t,s,d,y) in PLANT_YEAR} = Output[t,s,d,y] / efficiency[t,s,d];
 var NewCapacity {(t,s,d,y) in PLANT_YEAR} = sum {(t,s,d,v) in PLANT_YEAR: v <= y and y < v + life[t]} Build[t,s,d,v];
-var Capacity {(t,s,d,y) in PLANT_YEAR} =
+var Capacity "In service, GW" {(t,s,d,y) in PLANT_YEAR} =
     NewCapacity[t,s,d,y] + sum {(t,s,d,v) in OLD: y < v + life[t]} old_capacity[t,s,d,v];
 
 # Consumption (Table 2)

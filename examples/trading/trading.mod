@@ -78,20 +78,20 @@ param warming_cap = sum {r in REGION, p in PLANT} warming[p] * base_output[r,p];
 
 # Decisions
 
-var Capacity {REGION, YEAR, PLANT} >= 0;                                            # MW
-var Build {r in REGION, t in FUTURE, p in PLANT} >= planned_build[r,t,p];           # MW
-var Builds {REGION, FUTURE, PLANT} binary;                                          # 1 if anything is built
-var Retire {r in REGION, t in FUTURE, p in PLANT} >= planned_retirement[r,t,p];     # MW
-var Output {REGION, YEAR, PLANT} >= 0;                                              # GWh
-var Import {REGION, YEAR} >= 0, <= import_limit;                                    # MW
-var Export {REGION, YEAR} >= 0;                                                     # MW
+var Capacity "In service, MW" {REGION, YEAR, PLANT} >= 0;
+var Build "Newly built, MW" {r in REGION, t in FUTURE, p in PLANT} >= planned_build[r,t,p];
+var Builds "1 if anything is built" {REGION, FUTURE, PLANT} binary;
+var Retire "Retired, MW" {r in REGION, t in FUTURE, p in PLANT} >= planned_retirement[r,t,p];
+var Output "Generated, GWh a year" {REGION, YEAR, PLANT} >= 0;
+var Import "Imported power, MW" {REGION, YEAR} >= 0, <= import_limit;
+var Export "Exported power, MW" {REGION, YEAR} >= 0;
 
-var RegionCost {r in REGION} =
+var RegionCost "Each region's cost, $" {r in REGION} =
     sum {t in FUTURE, p in PLANT} build_cost[t,p] * Build[r,t,p]
     + sum {t in YEAR, p in PLANT} (upkeep[t,p] * Capacity[r,t,p] + output_cost[t,p] * Output[r,t,p])
     + trade_weight * sum {t in YEAR} (import_cost[r] * Import[r,t] - export_revenue * Export[r,t]);
 
-minimize TotalCost: sum {r in REGION} RegionCost[r];
+minimize TotalCost "Cost of both regions, $": sum {r in REGION} RegionCost[r];
 
 # The only constraint that joins the regions.
 subject to TradeBalance {t in YEAR}: sum {r in REGION} (Import[r,t] - Export[r,t]) = 0;

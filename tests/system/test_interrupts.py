@@ -72,7 +72,7 @@ def test_ipopt_stops(emod, folder):
         assert "optimal" in session.enter("solve;")
         session.enter("let n := 8000; option ipopt_options 'max_iter=1000000 print_level=5'; reset data x;")
         session.start("solve;")
-        session.expect(r"\n +3 ")
+        session.expect(r"\n +[1-9]\d* +\d\.\d+e")  # any step after the start
         assert re.search(r"Ipopt.*: interrupted", session.interrupt())
         assert session.enter("print solve_result;") == "limit\n"
         assert session.enter("let n := 2; option ipopt_options '', solver_msg 0; solve; print round(x[2], 4);") == "1\n"

@@ -1,12 +1,11 @@
 """What the page of --report says, against hand calculations. The data is illustrative."""
 import math
-import os
 from pathlib import Path
 
 from other_solvers import run, succeed
+from prompt_session import prompt
 from report_page import read_page, report
 from test_studies_at_scale import MPIRUN
-from test_terminal import terminal
 
 INF = math.inf
 EXAMPLES = Path(__file__).resolve().parents[2] / "examples"
@@ -285,13 +284,11 @@ def test_every_ending_has_a_page(emod, folder):
 
 
 def test_prompt_has_a_page(emod, folder):
-    with terminal(folder, emod, "--report", "out.html") as person:
-        person.read_to_prompt()
-        person.type("var x >= 2; minimize Cost: 3 * x; solve;")
-        person.type("print nothing;")
-        os.write(person.descriptor, b"quit;\n")
-        person.read_to_end()
-        assert person.process.wait() == 0
+    with prompt(emod, folder, "--report", "out.html") as session:
+        session.enter("var x >= 2; minimize Cost: 3 * x; solve;")
+        session.enter("print nothing;")
+        session.start("quit;")
+        assert session.process.wait() == 0
     page = read_page(folder / "out.html")
     assert "Cost is 6" in summary(page) and "1 error" in summary(page) and "nothing" in page.section("Messages").text
 
