@@ -1,10 +1,12 @@
 #include "arguments.h"
 
 #include <sched.h>
+#include <unistd.h>
 
 #include <CLI/CLI.hpp>
 #include <cstdio>
 
+#include "ir/error.h"
 #include "ir/value.h"
 
 namespace emod::cli {
@@ -146,6 +148,10 @@ Arguments parse(std::vector<std::string> words) {
   if (task != tasks.end()) {
     arguments.task = static_cast<Task>(task - tasks.begin());
     files.erase(files.begin());
+  }
+  if (arguments.task == Task::Run && task == tasks.end() && files.size() > 1 && access(files[0].c_str(), F_OK) != 0) {
+    const std::string hint = ir::did_you_mean(files[0], {tasks.begin(), tasks.end()});
+    if (!hint.empty()) throw CLI::ValidationError("'" + files[0] + "' is neither a command nor a file; " + hint);
   }
   if (arguments.task != Task::Run && files.empty()) throw CLI::ValidationError("the model file is missing");
   if (arguments.as_glpsol && files.size() > 1)

@@ -84,7 +84,8 @@ void add_rounds(std::vector<Block>& blocks, const Rounds& rounds) {
     const bool are_bounds =
         rounds.gaps.empty() || llvm::StringRef(first->name + second->name).contains_insensitive("upper");
     const std::string both = first->name + " and " + second->name;
-    charts.push_back(by_round((are_bounds ? "Bounds" : both) + " by round", both, {*first, *second}));
+    charts.push_back(
+        by_round((are_bounds ? "Bounds" : both) + " by round", are_bounds ? "Bound" : both, {*first, *second}));
     Series gap{"Gap"};
     for (const auto& [one, other] : llvm::zip(first->values, second->values))
       gap.values.push_back(std::fabs(one - other));
