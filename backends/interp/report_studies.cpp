@@ -1,5 +1,6 @@
 #include "backends/interp/report_studies.h"
 
+#include <fmt/format.h>
 #include <llvm/ADT/STLExtras.h>
 
 #include "backends/eval/data.h"

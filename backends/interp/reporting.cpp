@@ -1,3 +1,4 @@
+#include <fmt/format.h>
 #include <llvm/ADT/STLExtras.h>
 
 #include <filesystem>
