@@ -6,6 +6,7 @@ import signal
 
 from other_solvers import run, succeed
 from prompt_session import CTRL_C, PATIENCE, pasted, prompt, started, status, wait_until
+from report_page import read_page
 
 # A market split problem: solutions are easy to find, and proving one the best takes hours.
 SPLIT = """
@@ -162,7 +163,7 @@ def test_shell_and_read_stop(emod, folder):
 
 def test_a_run_ends_with_its_output_and_its_best_solution(emod, folder):
     (folder / "split.emod").write_text(SPLIT + "print 'before' > out.txt; solve; print 'after' > out.txt;")
-    with started(emod, folder, "split.emod", "--json", "run.json") as session:
+    with started(emod, folder, "split.emod", "--json", "run.json", "--report", "out.html") as session:
         await_work(session, 0.7)
         session.process.send_signal(signal.SIGINT)  # to emod alone, as a batch system would
         session.expect("emod: interrupted at split.emod:6:")
@@ -170,6 +171,9 @@ def test_a_run_ends_with_its_output_and_its_best_solution(emod, folder):
     record = json.loads((folder / "run.json").read_text())
     assert (record["exit_status"], record["solves"][0]["result_num"]) == (130, 403), record
     assert (folder / "out.txt").read_text() == "before\n"
+    page = read_page(folder / "out.html")
+    assert f"not known to be optimal: Miss is {record['solves'][0]['objective']:.0f}." in page.first("header").notes()
+    assert page.table("x").notes() == "From solve 1, and not known to be optimal."
 
 
 def test_a_checkpoint_keeps_the_finished_cases_and_no_other(emod, folder):
