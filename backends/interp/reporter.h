@@ -24,6 +24,7 @@ class Interpreter::Reporter {
   void add_chart(report::Chart chart);
   void add_message(const ir::Error& error, std::string_view severity);
   void note_exit() { has_exited_ = true; }
+  void note_interruption() { was_interrupted_ = true; }
 
   report::Page page(int exit_status);
 
@@ -54,6 +55,7 @@ class Interpreter::Reporter {
   std::int64_t error_count_ = 0;
   std::string last_error_;
   bool has_exited_ = false;
+  bool was_interrupted_ = false;
 };
 
 }  // namespace emod::interp

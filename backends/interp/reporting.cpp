@@ -1,5 +1,6 @@
 #include <fmt/format.h>
 #include <llvm/ADT/STLExtras.h>
+#include <llvm/ADT/ScopeExit.h>
 
 #include <filesystem>
 
@@ -10,6 +11,7 @@
 #include "backends/interp/reporter.h"
 #include "backends/io/progress.h"
 #include "backends/io/whole_file.h"
+#include "ir/interrupt.h"
 
 namespace emod::interp {
 namespace {
@@ -48,6 +50,12 @@ void Interpreter::write_report(int exit_status) {
   if (reporter_ == nullptr) return;
   // Nothing that happens from here on is part of the run.
   const std::shared_ptr<Reporter> reporter = std::move(reporter_);
+  // The flag would stop the work on the page too. Another Ctrl-C does.
+  const bool was_interrupted = ir::is_interrupted.exchange(false);
+  const auto raise_again = llvm::make_scope_exit([&] {
+    if (was_interrupted) ir::is_interrupted = true;
+  });
+  if (was_interrupted) reporter->note_interruption();
   on_first_rank([&] {
     const io::Progress progress([] { return "writing the report"; });
     const std::string text = report::page_html(reporter->page(exit_status));
@@ -110,13 +118,16 @@ void Interpreter::Reporter::add_title(report::Page& page) const {
     page.subtitle += fmt::format(" · {} = {}", name, value);
 }
 
-// An error takes the headline, and what was solved before it comes second.
+// An error or an interruption takes the headline, and what was solved before it comes second.
 void Interpreter::Reporter::add_ending(report::Page& page, int exit_status) const {
   if (page.headline.text.empty()) page.headline.text = "Nothing was solved.";
   std::vector<report::Block> first;
   constexpr int no_optimum = 3;
   int errors_shown = 0;
-  if (has_exited_) {
+  if (was_interrupted_) {
+    first.emplace_back(Note{"Before that: " + page.headline.text});
+    page.headline = {"The run was interrupted.", Tone::Bad};
+  } else if (has_exited_) {
     const std::string text = fmt::format("The script ended the run with 'exit', and status {}.", exit_status);
     first.emplace_back(Note{text, exit_status != 0 ? Tone::Bad : Tone::Plain});
   } else if (exit_status != 0 && exit_status != no_optimum && error_count_ > 0) {

@@ -176,6 +176,23 @@ def test_a_run_ends_with_its_output_and_its_best_solution(emod, folder):
     assert page.table("x").notes() == "From solve 1, and not known to be optimal."
 
 
+def test_an_interrupted_run_has_a_whole_report_that_says_so(emod, folder):
+    (folder / "s.emod").write_text("""
+        param need default 4000; var x {1..3000} >= 1, <= 2;
+        minimize Cost: sum {i in 1..3000} x[i]; s.t. Meet: sum {i in 1..3000} x[i] >= need; s.t. Cap: x[1] <= need;
+        let need := 0; solve; let need := 4000; solve;
+        shell "echo ready >&2"; repeat {};""")
+    with started(emod, folder, "s.emod", "--report", "out.html") as session:
+        session.expect("ready")
+        session.process.send_signal(signal.SIGINT)
+        assert session.process.wait(PATIENCE) == -signal.SIGINT
+    page = read_page(folder / "out.html")
+    assert page.first("header").notes().startswith(
+        "The run was interrupted. Before that: The last problem is solved: Cost is 4,000.")
+    assert page.table("Conflict").column("Requirement") == ["Cap", "x[1]"]
+    assert page.table("Binding constraints").rows()[0][:4] == ["Meet", "at least", 4000, 1]
+
+
 def test_a_checkpoint_keeps_the_finished_cases_and_no_other(emod, folder):
     (folder / "cases.emod").write_text("""study S {s in 1..4} {
         shell ("echo " & s & " >> log; test " & s & " -lt 3 -o -e go || { echo ready >&2; exec sleep 1000; }");
