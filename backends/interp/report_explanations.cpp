@@ -149,7 +149,7 @@ void add_prices(std::vector<report::Block>& blocks, SolveHistory& history, int e
       const auto [body, bounds] = eval::row_activity(member, false, true, context);
       const bool is_lower = body - bounds.lower < bounds.upper - body;
       const Limit kind = bounds.lower == bounds.upper ? Limit::Equal : is_lower ? Limit::Lower : Limit::Upper;
-      if (!history.is_stale(event))
+      if (!history.is_stale(event) && !draws_anew(member.entity->declaration))
         row = row_of({std::get<std::string>(row[0]), kind, is_lower ? bounds.lower : bounds.upper});
     } catch (const ir::Error&) {
       // The price stands without its limit.

@@ -189,6 +189,8 @@ void Results::add_notes(Table& table, const Listing& listing) {
 // In the order of the columns that `table_of` names.
 Row Results::figures_of(Member member) {
   Entity& entity = *member.entity;
+  const bool is_drawn = draws_anew(entity.declaration);
+  if (is_drawn && is_computed(entity)) return {};
   if (entity.kind() == Kind::Objective) {
     eval::Frame frame(context_, entity.declaration);
     frame.bind(entity.domain->member(member.position));
@@ -201,12 +203,13 @@ Row Results::figures_of(Member member) {
   const int source = history_.source_of(member);
   const bool has_price = standing_of(source) != Failed && source != SolveHistory::untouched;
   if (entity.kind() == Kind::Variable) {
-    const eval::Stretch bounds = eval::declared_bounds(member, context_);
+    const eval::Stretch bounds = is_drawn ? eval::Stretch{} : eval::declared_bounds(member, context_);
     const bool is_direct = has_price && source >= 0 && history_.events()[source].kind == Event::Kind::Solve;
     return {value.number(), unless_infinite(bounds.lower), unless_infinite(bounds.upper),
             is_direct ? history_.reduced_cost(member).number() : NAN};
   }
   const double price = has_price ? value.number() : NAN;
+  if (is_drawn) return {NAN, NAN, NAN, NAN, entity.declaration.complement != nullptr ? NAN : price};
   if (entity.declaration.complement != nullptr) {
     const auto side = [&](ir::Suffix which) { return eval::complement_suffix(member, which, {}, context_); };
     return {NAN,
@@ -291,6 +294,8 @@ Table Results::table_of(const Listing& listing, const std::string& scalars_title
     if (listing.sources.size() > 1 && has_sources(entity)) row.back() = label_of(history_.source_of(member));
   }
   if (!fault.empty()) table.notes.push_back({"Empty rows could not be worked out: " + fault, Tone::Warning});
+  if (llvm::any_of(listing.members, [](const Member& each) { return draws_anew(each.entity->declaration); }))
+    table.notes.push_back({"Left empty: what draws random numbers each time, and so would differ from the solve."});
   const bool all_solved = listing.counts[Solution] == listing.total;
   if (const int arity = declaration.arity();
       arity >= 2 && !is_constraint && table.left_out == 0 && (listing.sources.size() <= 1 || all_solved)) {
@@ -403,6 +408,18 @@ report::Section model_section(eval::Context& context) {
   table.rows.resize(table.rows.size() - table.left_out);
   table.drop_empty_columns();
   return table.rows.empty() ? report::Section{} : report::Section{"Model", {std::move(table)}};
+}
+
+bool draws_anew(const ir::Declaration& declaration) {
+  if (!declaration.impure || declaration.kind <= Kind::Parameter) return false;
+  const auto draws = [](const ir::Expr* expr) { return expr != nullptr && expr->impure; };
+  const auto limit_draws = [&](const ir::Bound& bound) { return draws(bound.limit); };
+  const auto definition_draws = [](const ir::Declaration* used) {
+    return used->is_defined_variable() && draws_anew(*used);
+  };
+  return draws(declaration.definition) || draws(declaration.complement) ||
+         llvm::any_of(declaration.bounds, limit_draws) || llvm::any_of(declaration.complement_bounds, limit_draws) ||
+         llvm::any_of(declaration.uses.declarations, definition_draws);
 }
 
 std::string subscript_text(eval::Atom atom) {

@@ -17,6 +17,9 @@ ResultSections result_sections(SolveHistory& history, eval::Context& context);
 // The declarations and their sizes, for a run that solved nothing.
 report::Section model_section(eval::Context& context);
 
+// Whether its value or its limits have a random number of their own. Those of sets and parameters are drawn only once.
+bool draws_anew(const ir::Declaration& declaration);
+
 std::string subscript_text(eval::Atom atom);  // without quotes, and 200000 rather than 2e+05
 
 // A heading for each subscript: the name of its set, or else of its dummy.

@@ -127,6 +127,20 @@ def test_what_changes_nothing_is_not_told(emod, folder):
         assert not warnings(report(emod, folder, GLASS + "solve;" + harmless)), harmless
 
 
+def test_random_numbers_are_not_drawn_again_for_the_page(emod, folder):
+    page = report(emod, folder, """
+        param kept = round(Uniform(5, 5.4));
+        var x >= Uniform(1, 2); var y >= kept, := Uniform01(); var noisy = x + Uniform01();
+        minimize Cost: Uniform(1, 2) * x + y;
+        s.t. Drawn: x >= Uniform(3, 4); s.t. Indirect: noisy <= 9; s.t. Steady: y + 0 * x <= 2 * kept;
+        solve;""")
+    objectives, variables, defined = page.section("Results").tables("Scalars")
+    assert objectives.rows() == [["Cost"]] and defined.rows() == [["noisy"]] and "Left empty" in objectives.notes()
+    assert variables.column("Lower") == [None, 5] and 3 <= variables.column("Value")[0] <= 4
+    constraints = page.section("Constraints")
+    assert constraints.column("Slack") == [None, None, 5] and 1 <= constraints.column("Price")[0] <= 2
+
+
 def test_each_member_knows_its_solve(emod, folder):
     page = report(emod, folder, """
         var X {r in 1..3} >= 0, <= 10;
