@@ -38,6 +38,16 @@ bool sees(const ir::Expr* expr, const ir::Expr& target, const ir::Indexing& inde
   });
 }
 
+bool may_fail(const Instruction& instruction) {
+  return instruction.expr != nullptr || instruction.code == Instruction::Code::Number;
+}
+
+bool draws(const ir::Expr* expr) {
+  return has_part(expr, [](const ir::Expr& part) {
+    return part.op == ir::Op::Call && ir::info(part.function).family == ir::FunctionFamily::Random;
+  });
+}
+
 }  // namespace
 
 Operand Translator::emit(const Instruction& instruction) {
@@ -136,18 +146,23 @@ void Translator::add_body(const ir::Block& body, Label& end) {
   place(next);
 }
 
-// The members are settled before the first round, which makes no difference unless the body changes the condition.
+// The members are settled before the first round. A condition is tested again in each round instead, which makes no
+// difference unless the body changes it, or it draws random numbers.
 bool Translator::add(const ir::For& loop) {
   const auto changes_members = [&](const ir::Statement& statement) {
     const auto* let = std::get_if<ir::Let>(&statement.action);
     return let != nullptr && sees(loop.indexing->condition, *let->target, *loop.indexing);
   };
+  if (!can_loop(loop.indexing) || has_statement(loop.body, changes_members) || draws(loop.indexing->condition))
+    return false;
   const auto is_jump = [](const ir::Statement& statement) {
     return std::holds_alternative<ir::Jump>(statement.action);
   };
-  if (!can_loop(loop.indexing) || has_statement(loop.body, changes_members) ||
-      (loop.indexing->condition != nullptr && has_statement(loop.body, is_jump)))
-    return false;
+  if (loop.indexing->condition != nullptr && has_statement(loop.body, is_jump)) return false;
+  // An error in the condition comes before the body has had any effect.
+  const int start = here();
+  add_loop(loop.indexing, [] {});
+  if (llvm::none_of(llvm::drop_begin(program_.instructions, start), may_fail)) program_.instructions.resize(start);
   Label end;
   add_loop(loop.indexing, [&] { add_body(loop.body, end); });
   place(end);
