@@ -7,6 +7,7 @@
 #include "frontend/scanning.h"
 #include "help.h"
 #include "ir/builtins.h"
+#include "network_names.h"
 #include "outline.h"
 #include "topics.h"
 
@@ -132,20 +133,16 @@ Words option_names(const Session& session) {
   return names;
 }
 
-void add_results(const ir::Element& element, Words& names) {
-  if (element.type == nullptr) return;
-  for (const ir::Field& field : element.type->fields) {
-    if (field.role == ir::Field::Role::State && field.side == ir::NoSide) names.push_back(field.declaration->name);
-  }
-}
-
 Words names_in_networks(std::string_view owner, const Session& session) {
   Words names;
-  for (const std::string& name : declared_names(session, {ir::Kind::Network})) {
-    for (const ir::Element& element : session.frontend.program.find(name)->network->elements) {
-      if (name == owner && !element.name.empty()) names.push_back(element.name);
-      if (element.name == owner) names.insert(names.end(), {"price", "quantity"});
-      if (name == owner || element.name == owner) add_results(element, names);
+  for (const ir::Network* network : declared_networks(session)) {
+    const bool is_owner = network->declaration->name == owner;
+    for (const ir::Element& element : network->elements) {
+      if (is_owner && !element.name.empty()) names.push_back(element.name);
+      if (is_owner ? element.type == nullptr : element.name != owner) continue;
+      for (const std::string& result : result_names(*network, element)) {
+        if (!is_owner || !is_one_of(result, {"price", "quantity"})) names.push_back(result);
+      }
     }
   }
   return names;
@@ -198,6 +195,8 @@ Words candidates(const Statement& statement, std::string_view word, const Sessio
   if (is_second && head == "call") return routine_names(session, "procedure");
   if (is_second && head == "solve") return declared_names(session, {ir::Kind::Problem, ir::Kind::Network});
   if (is_second && head == "reset") return {"data", "options", "problem", "suffix"};
+  if (is_second && head == "plot") return {"area", "bar", "line", "scatter"};
+  if (head == "write" && previous == "network") return declared_names(session, {ir::Kind::Network});
   if (is_second && head == "subject") return {"to"};
   if (previous == "table" && !is_second) return declared_names(session, {ir::Kind::Table});
   if (is_one_of(head, {"node", "nodetype"}) && previous == ":") return routine_names(session, "nodetype");

@@ -8,6 +8,7 @@
 #include <set>
 
 #include "backends/io/terminal.h"
+#include "network_names.h"
 #include "outline.h"
 #include "topics.h"
 #include "word_columns.h"
@@ -44,6 +45,7 @@ class Help {
 
   std::string text() {
     add_declaration();
+    add_elements();
     add_list();
     add_topics(&Topic::names);
     add_routines();
@@ -70,6 +72,29 @@ class Help {
     for (const ir::Declaration* member : declared->members) members.insert(member->name);
     if (!members.empty()) text += fmt::format("    It has {}.\n", llvm::join(members, ", "));
     parts_.push_back(text);
+  }
+
+  // As in `Oil`, `Country.Oil` and `Oil.price`.
+  void add_elements() {
+    for (const ir::Network* network : declared_networks(session_)) {
+      llvm::StringRef rest = name_;
+      rest.consume_front(network->declaration->name + ".");
+      const auto found = network->names.find(rest.split('.').first);
+      if (found == network->names.end()) continue;
+      const ir::Element& element = network->elements[found->second];
+      const std::string indexing =
+          element.indexing != nullptr ? fmt::format(" {}", element.indexing->range.text()) : "";
+      const std::string meaning =
+          element.type != nullptr
+              ? element.type->name
+              : fmt::format("{} -> {}", element.ends[ir::Output].range.text(), element.ends[ir::Input].range.text());
+      const char* kind = element.type != nullptr ? "node" : "link";
+      const std::set<std::string> results = result_names(*network, element);
+      parts_.push_back(
+          fmt::format("{}\n    This is a {} of the network {}, declared at {}.\n    Its results, by year:\n{}",
+                      bold(fmt::format("{} {}{}: {}", kind, element.name, indexing, meaning)), kind,
+                      network->declaration->name, element.range.place(), in_columns({results.begin(), results.end()})));
+    }
   }
 
   std::string option_value() const {
@@ -180,6 +205,9 @@ std::vector<std::string> names_with_help(const Session& session) {
   }
   for (const std::string_view name : session.frontend.program.names()) {
     if (name.find(' ') == name.npos) names.emplace_back(name.substr(name.starts_with('.') ? 1 : 0));
+  }
+  for (const ir::Network* network : declared_networks(session)) {
+    for (const llvm::StringRef name : network->names.keys()) names.push_back(name.str());
   }
   for (const Outline& routine : declared_routines(session)) names.push_back(routine.name);
   for (const Library& library : scan_libraries(session)) {

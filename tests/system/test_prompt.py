@@ -132,6 +132,24 @@ def test_help(emod, folder):
         assert "did you mean 'negishi'?" in session.enter("help negishy")
 
 
+def test_help_and_completion_know_networks_and_charts(emod, folder):
+    with prompt(emod, folder) as session:
+        session.enter("nodetype well { output o; var depth := 7; var leak {o} := 2; price { let o.price := 3; } }")
+        session.enter("use balance; network Town {year in 1..2} { node Oil {i in 1..1}: well(); "
+                      "node Heat: demand(quantity = 5); link Pipe: Oil[1] -> Heat; } solve Town;")
+        reply = session.enter("help Oi\t")
+        assert reply.startswith("node Oil {i in 1..1}: well\n    This is a node of the network Town")
+        assert reply.split()[-3:] == ["depth", "price", "quantity"]
+        assert reply == session.enter("help Town.Oil") == session.enter("help Oil.price")
+        reply = session.enter("help Pipe")
+        assert reply.startswith("link Pipe: Oil[1] -> Heat\n") and "leak" in reply and "depth" not in reply
+        assert session.enter("print Pipe.le\t[1], Town.dep\t[2], Oil[1].pr\t[1];") == "2 7 3\n"
+        assert session.enter("plot s\t Pipe.price > a.svg; write network \t > a.dot;") == ""
+        assert "Scatter" in (folder / "a.svg").read_text() and "Heat" in (folder / "a.dot").read_text()
+        for word, text in (("area", "plot KIND"), ("finish", "nodetype NAME"), ("base_year", "first year")):
+            assert text in session.enter("help " + word)
+
+
 def test_help_stays_free_as_a_name(emod, folder):
     with prompt(emod, folder) as session:
         assert session.enter("var x; maximize z: x; help: x <= 4; solve; print x, help;").endswith("\n4 1\n")
