@@ -120,7 +120,7 @@ Interpreter::Action Interpreter::compile(const ir::Iterate& loop) {
       set_member(block, "rounds", round, context_);
       if (Flow flow = body(); leaves_loop(flow)) return flow;
       const bool has_converged = until ? until(context_) : proposals.have_converged();
-      if (log) log->add_round(proposals.residual_if_updated(), has_converged);
+      if (log) log->add_round(proposals.residual_if_updated(), has_converged, context_);
       if (has_converged) {
         set_member(block, "converged", 1, context_);
         return Flow{};

@@ -22,13 +22,33 @@ bool is_scalar(const ir::Expr& expr) {
                             declaration->kind);
 }
 
-// Only what is known already: to evaluate anything could draw a random number, or fail.
-double known_value(const eval::Entity& entity, const eval::Model& model) {
-  if (entity.kind() == ir::Kind::Objective) {
-    const auto outcome = entity.outcomes.find({});
-    const bool is_exact = outcome != entity.outcomes.end() && outcome->second.code >= 0 && outcome->second.code < 100;
-    return is_exact ? outcome->second.objective : NAN;
+bool may_draw(const ir::Declaration& declaration, std::set<int>& seen) {
+  const auto used_may = [&](const ir::Declaration* used) { return may_draw(*used, seen); };
+  return seen.insert(declaration.id).second &&
+         (declaration.impure || llvm::any_of(declaration.uses.declarations, used_may));
+}
+
+// Since its solve, the variables or the data may have changed. If it is ready, the test has just worked it out.
+double known_objective(eval::Entity& entity, eval::Context& context) {
+  eval::Model& model = context.model;
+  if (const auto solved = entity.outcomes.find({}); solved != entity.outcomes.end()) {
+    const eval::Outcome& outcome = solved->second;
+    if (outcome.code >= 200) return NAN;
+    if (outcome.exact_at >= std::max(model.results_stamp(), model.inputs_stamp(entity))) return outcome.objective;
   }
+  if (std::set<int> seen; entity.domain_ready != model.now() || may_draw(entity.declaration, seen)) return NAN;
+  try {
+    const eval::Frame frame(context, entity.declaration);
+    return entity.code->value(context).number();
+  } catch (const ir::Error&) {
+    return NAN;
+  }
+}
+
+// Only what is known already: to evaluate anything else could draw a random number, or fail.
+double known_value(eval::Entity& entity, eval::Context& context) {
+  const eval::Model& model = context.model;
+  if (entity.kind() == ir::Kind::Objective) return known_objective(entity, context);
   if (entity.values_ready != model.now()) return entity.domain != nullptr ? entity.values.get(0).number() : NAN;
   for (const eval::Value value : {entity.values.get(0), entity.fallback, entity.computed.get(0)}) {
     if (eval::is_computed(value)) return value.number();
@@ -82,13 +102,13 @@ void IterationLog::Run::watch(const ir::Expr& expr) {
   for (const ir::Expr* operand : operands) watch(*operand);
 }
 
-void IterationLog::Run::add_round(std::optional<double> residual, bool has_converged) {
+void IterationLog::Run::add_round(std::optional<double> residual, bool has_converged, eval::Context& context) {
   if (residual) {
     rounds_.residuals.resize(finished_, NAN);
     rounds_.residuals.push_back(*residual);
   }
   for (const auto& [entity, series] : llvm::zip(watched_, rounds_.scalars))
-    series.values.push_back(known_value(*entity, *model_));
+    series.values.push_back(known_value(*entity, context));
   ++finished_;
   if (has_converged) ending_ = Ending::Converged;
 }

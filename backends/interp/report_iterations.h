@@ -14,7 +14,7 @@ class IterationLog {
     Run(const ir::Iterate& loop, const SolveHistory& history, eval::Model& model);
 
     // Once the round's test has been made.
-    void add_round(std::optional<double> residual, bool has_converged);
+    void add_round(std::optional<double> residual, bool has_converged, eval::Context& context);
 
    private:
     friend class IterationLog;
@@ -31,7 +31,7 @@ class IterationLog {
     std::int64_t entries_ = 1;
     std::int64_t finished_ = 0;  // rounds
     Ending ending_ = Ending::Left;
-    std::vector<const eval::Entity*> watched_;  // the scalars that `until` reads, one for each of the first series
+    std::vector<eval::Entity*> watched_;  // the scalars that `until` reads, one for each of the first series
     report::Rounds rounds_;
     std::vector<std::pair<std::string, std::shared_ptr<const eval::Records>>> records_;
   };

@@ -196,6 +196,14 @@ def test_iterate_shows_its_residual_and_what_it_tests(emod, folder):
     assert page.table("By round").rows() == [[1, 4, 0, 4], [2, 4, 2, 2], [3, 3, 2, 1]]
 
 
+def test_iterate_shows_an_objective_as_its_test_saw_it(emod, folder):
+    model = "param k default 1; var x >= k; minimize Cost: x; iterate Halves until Cost < 0.2 "
+    for body, seen in (("{ solve; let k := k / 2; let x := x / 2; }", [0.5, 0.25, 0.125]),
+                       ("{ solve; let k := k / 2; }", [1, 0.5, 0.25, 0.125]),
+                       ("{ let k := k / 2; solve; }", [0.5, 0.25, 0.125])):
+        assert report(emod, folder, model + body).table("By round").column("Cost") == seen, body
+
+
 def test_study_shows_statistics_a_tornado_and_failed_cases(emod, folder):
     script = """
         study Grid {a in 1..5, b in {0, 10}} { record y := 2 * a - b; }
