@@ -147,7 +147,11 @@ void Results::add_notes(Table& table, const Listing& listing) {
     const std::string name = source >= 0 ? history_.events()[source].name() : "";
     switch (standing_of(source)) {
       case Solution:
-        if (source != history_.last_outer()) add(fmt::format("From {}, which was not the last.", name), Tone::Plain);
+        if (source != history_.last_outer()) {
+          const bool has_prices = listing.members[0].entity->kind() == Kind::Constraint;
+          add(fmt::format("{} {}, which was not the last.", has_prices ? "The prices are from" : "From", name),
+              Tone::Plain);
+        }
         break;
       case Untouched: add("Not a solution: these were in no solve.", Tone::Warning); break;
       case Unproven: add(fmt::format("From {}, and not known to be optimal.", name), Tone::Warning); break;
@@ -390,8 +394,9 @@ ResultSections result_sections(SolveHistory& history, eval::Context& context) {
   if (auto& constraints = sections.constraints.blocks; !constraints.empty()) {
     constraints.insert(
         constraints.begin(),
-        report::Note{"The value is that of the terms with variables; constants are moved into the limits. "
-                     "The slack is the distance to the nearer limit, and negative beyond it."});
+        report::Note{
+            "The value is that of the terms with variables, as they stood at the end of the run; constants are "
+            "moved into the limits. The slack is the distance to the nearer limit, and negative beyond it."});
   }
   return sections;
 }

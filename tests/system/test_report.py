@@ -152,6 +152,12 @@ def test_each_member_knows_its_solve(emod, folder):
     assert page.table("Need").column("Price") == [None, 1, None]
 
 
+def test_only_the_price_of_a_constraint_is_from_an_earlier_solve(emod, folder):
+    page = report(emod, folder, "var x >= 0; minimize Cost: x; s.t. Need: x >= 3; solve; problem Free: x, Cost; solve;")
+    table = page.section("Constraints").table("Scalars")
+    assert table.rows() == [["Need", 0, 3, -3, 1]] and table.notes().startswith("The prices are from solve 1,")
+
+
 def test_decomposition_shows_its_bounds_and_its_solution(emod, folder):
     page = report(emod, folder, REGIONS + "call dantzig_wolfe(Cost, Region, Fuel);")
     assert summary(page) == "The problem is solved: Cost is 94." and not warnings(page)
