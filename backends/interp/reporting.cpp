@@ -4,6 +4,7 @@
 
 #include <filesystem>
 
+#include "backends/interp/fingerprint.h"
 #include "backends/interp/lockstep.h"
 #include "backends/interp/network_flows.h"
 #include "backends/interp/report_results.h"
@@ -162,6 +163,12 @@ void Interpreter::Reporter::add_networks(report::Page& page) {
       blocks.emplace_back(Note{fmt::format("The last of {}.", count_text(network.solves, "solve"))});
     if (history.is_stale(network.event))
       blocks.emplace_back(Note{"Out of date: its data was changed after it was solved.", Tone::Warning});
+    const auto is_result = [](const ir::Declaration* used) {
+      return used->kind >= ir::Kind::Variable && used->kind <= ir::Kind::Objective;
+    };
+    if (llvm::any_of(declarations_named_in(*declaration->network), is_result))
+      blocks.emplace_back(
+          Note{"It reads variables or prices as they stood when it was solved; they may have changed."});
     blocks.emplace_back(flows_of(*network.results, declaration->name));
   }
   if (skipped > 0)

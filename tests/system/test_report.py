@@ -268,6 +268,8 @@ def test_network_is_shown_and_knows_when_it_is_stale(emod, folder):
     page = report(emod, folder, script)
     assert any("Oil" in each.text for each in page.section("Network Town").all("svg")) and not warnings(page)
     assert "Out of date" in report(emod, folder, script + "let need := 6;").section("Network Town").notes()
+    coupled = script.replace("param need default 5;", "var need := 5;") + "let need := 6;"
+    assert "as they stood when it was solved" in report(emod, folder, coupled).section("Network Town").notes()
 
 
 def test_thousands_of_solves_are_summarised(emod, folder):

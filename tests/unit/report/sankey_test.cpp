@@ -109,6 +109,7 @@ TEST_CASE("in random networks every band joins its bars, and nothing overlaps or
       const auto [bars, bands] = sankey.in_year(year);
       std::vector<Span> bodies;  // bars with their labels, and the bands that pass them
       std::vector<Span> ends;
+      bodies.reserve(bars.size());
       for (const Sankey::Bar& bar : bars)
         bodies.push_back({bar.left + Sankey::bar_width, bar.top - 16, bar.top + bar.height});
       REQUIRE(bands.size() == flows.links.size());
