@@ -1,4 +1,5 @@
 // explain, and the suffixes that are worked out when first asked for: .iis, .down, .current and .up.
+#include "backends/interp/crash_notice.h"
 #include "backends/interp/study.h"
 #include "backends/io/progress.h"
 #include "backends/lower/explanation.h"
@@ -65,6 +66,7 @@ std::string Interpreter::explain() {
                        solves[0]->problem().outcome.message);
   }
   outputs_.flush_all();
+  const CrashNotice notice({}, "'explain'");
   const io::Progress progress([] { return "explaining"; });
   const eval::Stopwatch stopwatch(model_.timing, "explaining");
   return lower::explanation_text(lower::explain(*solves[0], room, context_),
@@ -74,6 +76,7 @@ std::string Interpreter::explain() {
 // Like a dual, these come from the last solve that the member took part in.
 double Interpreter::analyse(eval::Member member, const ir::Expr& reference) {
   const auto guard = model_.lock();
+  const CrashNotice notice(reference.range, "this analysis");
   const bool is_row = member.entity->kind() == ir::Kind::Constraint;
   const bool wants_conflict =
       reference.suffix == ir::Suffix::Conflict || reference.suffix == ir::Suffix::ConflictNumber;

@@ -3,6 +3,7 @@
 #include <llvm/Support/SaveAndRestore.h>
 
 #include "backends/eval/suffixes.h"
+#include "backends/interp/crash_notice.h"
 #include "backends/interp/lockstep.h"
 #include "backends/interp/reporter.h"
 #include "backends/interp/solver_options.h"
@@ -54,6 +55,11 @@ void mark_interrupted(solvers::Solution& solution) {
   solution.words = solution.values.empty() ? "interrupted, with no feasible solution"
                    : solution.integer      ? "interrupted, with a feasible integer solution"
                                            : "interrupted, with a feasible solution";
+}
+
+std::string name_of_solve(int number, eval::Model& model) {
+  const eval::Problem& problem = model.current_problem();
+  return fmt::format("solve {}{}", number, problem.declaration != nullptr ? ", of problem " + problem.name() : "");
 }
 
 std::uint64_t effort_of(const Workspace& work) {
@@ -213,6 +219,7 @@ void Interpreter::take_solution(Workspace& work, io::Stream& out, eval::Member u
 }
 
 void Interpreter::solve() {
+  const CrashNotice notice({}, name_of_solve(solves_ + 1, model_));
   solve(outputs_.console());
 }
 
@@ -248,11 +255,12 @@ Interpreter::Effect Interpreter::compile_solving(const ir::Command& command, con
       write_command(model_.options().text("outopt"), statement.range);
     };
   }
-  return [this, &command, out = compile_output(statement),
+  return [this, &command, &statement, out = compile_output(statement),
           find = operand != nullptr ? compiler_.problem(*operand) : nullptr] {
     if (find) model_.set_current_problem(*find(context_));
     if (command.verb == Verb::Problem && !find) out().write("problem " + model_.current_problem().name() + ";\n");
     if (command.verb == Verb::Solve) {
+      const CrashNotice notice(statement.range, name_of_solve(solves_ + 1, model_));
       solve(model_.is_mathprog() ? outputs_.console() : out());
       // MathProg has no solve_result, so what follows would print numbers that mean nothing.
       const solvers::Solution& solution = workspace().solution;
