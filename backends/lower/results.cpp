@@ -5,6 +5,7 @@
 #include "backends/eval/data.h"
 #include "backends/eval/operations.h"
 #include "backends/eval/suffixes.h"
+#include "backends/solvers/bounds.h"
 
 namespace emod::lower {
 namespace {
@@ -39,31 +40,67 @@ void store(eval::Entity& entity, Suffix suffix, const Positions& positions, Posi
   }
 }
 
-void settle(eval::Entity& variable, llvm::ArrayRef<std::uint32_t> used, eval::Context& context, eval::Member& unfit) {
+using Used = llvm::ArrayRef<std::uint32_t>;
+
+// Visits each variable that the current problem has a say in, with the positions of its columns.
+void for_each_variable(const Lowered& lowered, eval::Context& context,
+                       llvm::function_ref<void(eval::Entity&, Used)> visit) {
+  eval::Problem& problem = context.model.current_problem();
+  for (eval::Entity* variable : context.model.declared()) {
+    if (variable->kind() != ir::Kind::Variable || variable->declaration.is_defined_variable()) continue;
+    if (!problem.may_hold(*variable, context) && !problem.was_commanded(*variable)) continue;
+    const auto group = llvm::find_if(lowered.columns(), [&](const Columns& each) { return each.variable == variable; });
+    try {
+      visit(*variable, group != lowered.columns().end() ? Used(group->positions) : Used());
+    } catch (const ir::Error&) {
+      // Data is needed only when something uses it, and nothing uses these members.
+    }
+  }
+}
+
+// Both lists ascend.
+template <typename Positions, typename Visit>
+void for_each_unused(const Positions& positions, Position count, Used used, Visit visit) {
+  for (Position index = 0; index < count; ++index) {
+    const Position position = positions[index];
+    used = used.drop_while([&](std::uint32_t each) { return each < position; });
+    if (used.empty() || used[0] != position) visit(position);
+  }
+}
+
+// A member that has lost its column, be it free or fixed, must not keep what an earlier solve said of it. Members that
+// belong to other problems do.
+void forget_unused(eval::Entity& variable, Used used, llvm::ArrayRef<Suffix> suffixes, eval::Context& context) {
+  if (variable.suffixes.empty()) return;
+  eval::Problem& problem = context.model.current_problem();
+  const eval::Selection& free = problem.selection(variable, context);
+  if (std::ssize(used) == variable.domain->size()) return;
+  const std::vector<Position> fixed = problem.taken_out(variable, context);
+  for (const Suffix suffix : suffixes) {
+    eval::MemberValues& stored = variable.suffix(suffix);
+    if (stored.count() == 0) continue;
+    const auto erase = [&](Position position) { stored.erase(position); };
+    for_each_unused(free, free.size, used, erase);
+    for_each_unused(fixed, std::ssize(fixed), used, erase);
+  }
+}
+
+void settle(eval::Entity& variable, Used used, eval::Context& context, eval::Member& unfit) {
   const eval::Selection& free = context.model.current_problem().selection(variable, context);
-  if (free.all && std::ssize(used) == free.size) return;
+  if (free.size == 0 || (free.all && std::ssize(used) == free.size)) return;
   context.model.prepare(variable, context);
-  eval::MemberValues& statuses = variable.suffix(Suffix::SolverStatusNumber);
-  eval::MemberValues& prices = variable.suffix(Suffix::ReducedCost);
-  eval::MemberValues& rays = variable.suffix(Suffix::Ray);
   eval::Frame frame(context, variable.declaration);
   eval::Cursor cursor(*variable.domain);
-  for (Position index = 0; index < free.size; ++index) {
-    const Position position = free[index];
-    used = used.drop_while([&](std::uint32_t each) { return each < position; });
-    if (!used.empty() && used[0] == position) continue;
+  for_each_unused(free, free.size, used, [&](Position position) {
     cursor.move_to(position);
     frame.bind(cursor.tuple());
     eval::Stretch bounds = eval::declared_bounds(variable, context);
-    if (bounds.integer) bounds = {std::ceil(bounds.lower), std::floor(bounds.upper), true};
-    if (bounds.lower > bounds.upper && unfit.entity == nullptr) unfit = {&variable, position};
+    if (bounds.integer) bounds = {solvers::whole_lower(bounds.lower), solvers::whole_upper(bounds.upper), true};
+    if (solvers::crossed(bounds.lower, bounds.upper) && unfit.entity == nullptr) unfit = {&variable, position};
     const double value = eval::value_at(variable, position, context, nullptr).number();
     const double settled = std::max(bounds.lower, std::min(bounds.integer ? std::round(value) : value, bounds.upper));
     if (settled != value) variable.values.set(position, settled);
-    statuses.erase(position);
-    prices.erase(position);
-    rays.erase(position);
-  }
+  });
 }
 
 }  // namespace
@@ -90,19 +127,10 @@ solvers::Basis stored_basis(const Lowered& lowered) {
 
 eval::Member settle_unused_variables(const Lowered& lowered, eval::Context& context) {
   eval::Member unfit;
-  eval::Model& model = context.model;
-  for (eval::Entity* variable : model.declared()) {
-    if (variable->kind() != ir::Kind::Variable || variable->declaration.is_defined_variable()) continue;
-    if (!model.current_problem().may_hold(*variable, context)) continue;
-    const auto group = llvm::find_if(lowered.columns(), [&](const Columns& each) { return each.variable == variable; });
-    try {
-      settle(*variable,
-             group != lowered.columns().end() ? llvm::makeArrayRef(group->positions) : llvm::ArrayRef<std::uint32_t>(),
-             context, unfit);
-    } catch (const ir::Error&) {
-      // Data is needed only when something uses it, and nothing uses these members.
-    }
-  }
+  for_each_variable(lowered, context, [&](eval::Entity& variable, Used used) {
+    forget_unused(variable, used, {Suffix::SolverStatusNumber, Suffix::ReducedCost, Suffix::Ray}, context);
+    settle(variable, used, context, unfit);
+  });
   return unfit;
 }
 
@@ -133,6 +161,9 @@ void recompute_reduced_costs(const Lowered& lowered, eval::Context& context) {
   for (const Columns& group : lowered.columns()) {
     store(*group.variable, Suffix::ReducedCost, group.positions, std::ssize(group.positions), prices, group.first);
   }
+  for_each_variable(lowered, context, [&](eval::Entity& variable, Used used) {
+    forget_unused(variable, used, {Suffix::ReducedCost}, context);
+  });
 }
 
 void store_solution(const Lowered& lowered, const solvers::Solution& solution, eval::Context& context) {
