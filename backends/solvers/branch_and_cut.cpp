@@ -45,6 +45,12 @@ void set_searching(CbcModel* model) {
   if (must_wind_up) wind_up(0);
 }
 
+// At some depths CBC lets CLP tighten the integer columns' bounds, which can cut off the optimum.
+void forbid_tightening(CbcModel& model) {
+  constexpr int be_careful = 1 << 30;
+  model.setMoreSpecialOptions(model.moreSpecialOptions() | be_careful);
+}
+
 // The cbc program's own driver, which sets up its cuts, heuristics and branching.
 void run_driver(CbcModel& model, const Strategy& strategy, const Controls& controls) {
   std::vector<std::string> words{"cbc"};
@@ -75,6 +81,7 @@ void run_driver(CbcModel& model, const Strategy& strategy, const Controls& contr
   // The driver searches with a copy of the model.
   const auto carry_on = [](CbcModel* copy, int stage) {
     constexpr int before_search = 3;
+    if (stage == before_search) forbid_tightening(*copy);
     set_searching(stage == before_search ? copy : nullptr);
     return 0;
   };
@@ -92,6 +99,7 @@ void run_plain(CbcModel& model, const Strategy& strategy, const Controls& contro
   model.setMaximumSeconds(controls.seconds);
   model.setNumberStrong(0);
   model.setNumberBeforeTrust(0);
+  forbid_tightening(model);
   set_searching(&model);
   model.branchAndBound();
 }

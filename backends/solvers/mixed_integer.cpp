@@ -10,6 +10,7 @@
 #include "backends/solvers/branch_and_cut.h"
 #include "backends/solvers/careful_branching.h"
 #include "backends/solvers/check.h"
+#include "backends/solvers/divisibility.h"
 
 namespace emod::solvers {
 namespace {
@@ -73,6 +74,7 @@ class Search {
       keep_point(relaxation.values);
       if (reaches(relaxation.objective)) return finish(Status::Optimal, best_.objective);
     }
+    if (has_indivisible_row(instance_)) return {.status = Status::Infeasible, .detail = no_whole_point};
     if (const double big_m = largest_big_m(instance_); big_m > hazardous_big_m) {
       // If this search is too long to finish, its best point can still refute a claim of CBC's.
       const int node_limit = std::min(2000.0, 1e7 / (1.0 * instance_.nonzeros() + instance_.columns()));
