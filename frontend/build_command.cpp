@@ -40,12 +40,13 @@ void Builder::build(Parser::StatementContext* tree) {
 }
 
 void Builder::statement(Parser::StatementContext* tree, ir::Block& block) {
-  if (tree->exception) return;  // its syntax error has been recorded
+  if (tree->exception || has_given_up_) return;  // the error has been recorded
   const Scope scope(scope_);
   const llvm::SaveAndRestore whole(statement_range_, range(tree));
   const llvm::SaveAndRestore own_block(block_, &block);
   const int undefined_before = undefined_names_;
   try {
+    const auto level = nested(tree);
     if (type_ != nullptr) check_in_rule(tree);
     if (tree->command() != nullptr) {
       command(tree->command(), block);

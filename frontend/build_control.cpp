@@ -5,6 +5,7 @@
 #include "frontend/builder.h"
 #include "frontend/files.h"
 #include "frontend/scanning.h"
+#include "ir/limits.h"
 
 namespace emod::frontend {
 
@@ -84,8 +85,13 @@ ir::Block Builder::included(const Expr* name) {
         .with_note("'commands' takes a name that is computed");
   }
   const std::string path = ir::plain_text(name->value);
-  if (include_depth_ == deepest_include) throw ir::error(name->range, "'{}' includes itself", path);
   const llvm::SaveAndRestore depth(include_depth_, include_depth_ + 1);
+  try {
+    ir::check_include_depth(include_depth_, path, name->range);
+  } catch (const ir::Error& error) {
+    give_up(error);
+  }
+  count_expansion(name->range);
   const llvm::SaveAndRestore<const ir::SourceFile*> source(source_, &load_source(path, name->range));
   const llvm::SaveAndRestore<std::shared_ptr<StatementParser>> parser(parser_, nullptr);
   ir::Block block;

@@ -1,13 +1,24 @@
 // What all declarations share, and checks, problems and environments.
 #include <llvm/ADT/STLExtras.h>
 
+#include <llvm/ADT/SmallPtrSet.h>
 #include "frontend/builder.h"
+#include "frontend/recursion.h"
 #include "frontend/scanning.h"
 
 namespace emod::frontend {
 
 using ir::Kind;
 using Verb = ir::Command::Verb;
+
+namespace {
+
+void drop_repeats(ir::Uses& uses) {
+  llvm::SmallPtrSet<const ir::Declaration*, 16> seen;
+  llvm::erase_if(uses.declarations, [&](const ir::Declaration* used) { return !seen.insert(used).second; });
+}
+
+}  // namespace
 
 void Builder::declaration(Parser::DeclarationContext* tree, ir::Block& block) {
   if (auto* node = dynamic_cast<Parser::EntityDeclarationContext*>(tree)) return entity(node);
@@ -55,6 +66,7 @@ void Builder::declaration(Parser::DeclarationContext* tree, ir::Block& block) {
 
 void Builder::redeclaration(Parser::RedeclarationContext* tree, ir::Block& block) {
   if (names_ != nullptr) throw ir::error(range(tree->getStart()), "a procedure cannot redeclare");
+  const auto level = nested(tree);
   const llvm::SaveAndRestore redeclaring(redeclaring_, true);
   if (tree->test() == nullptr) return declaration(tree->declaration(), block);
   check(tree->test(), "check " + tree->NUMBER()->getText(), block);
@@ -127,6 +139,8 @@ ir::Declaration& Builder::declare(Kind kind, const std::string& name, ir::Source
     uses_ = &made.uses;
     fill(made);
     made.slots = slots_;
+    drop_repeats(made.domain_uses);
+    drop_repeats(made.uses);
     if (undefined_names_ != undefined_before) throw ir::Error(name_range, "");
     if (earlier != nullptr) check_redeclared(old, made);
   } catch (const ir::Error&) {
@@ -139,9 +153,11 @@ ir::Declaration& Builder::declare(Kind kind, const std::string& name, ir::Source
     auto& contributors = program_.declaration(phrase.row->declaration->id).contributors;
     if (!llvm::is_contained(contributors, &made)) contributors.push_back(&made);
   }
+  ir::Declaration& kept = level_ != nullptr && made.is_local ? level_->local_like(made) : made;
+  if (&kept != &made) names_->bindings[name] = {&kept};
   (shapes_problem && made.is_local ? block_ : declarations_)
-      ->push_back({ir::Declare{&made, earlier != nullptr}, statement_range_});
-  return made;
+      ->push_back({ir::Declare{&kept, earlier != nullptr}, statement_range_});
+  return kept;
 }
 
 void Builder::check_redeclared(const ir::Declaration& old, const ir::Declaration& fresh) const {

@@ -65,6 +65,7 @@ ir::Expr& Builder::make(Op op, Type type, ir::SourceRange range, Exprs operands,
   }
   expr.costly |= indexing != nullptr || op == Op::Power || op == Op::Concatenate ||
                  (type == Type::Set && op != Op::Reference && op != Op::If);
+  extents_.check(expr);
   return expr;
 }
 
@@ -126,6 +127,7 @@ void Builder::check_leaves(const Expr* expr, llvm::function_ref<void(const Expr*
 }
 
 const ir::Expr* Builder::value(Parser::ValueContext* tree) {
+  const auto level = nested(tree);
   if (auto* name = dynamic_cast<Parser::NameContext*>(tree)) {
     return name->call != nullptr ? call(name) : reference(name->reference(), Whole::Refused);
   }
@@ -306,6 +308,7 @@ const ir::Expr* Builder::iterated(Parser::IteratedContext* tree) {
 
 const ir::Expr* Builder::logical(Parser::LogicalContext* tree) {
   if (auto* node = dynamic_cast<Parser::PlainContext*>(tree)) return value(node->value());
+  const auto level = nested(tree);
   if (auto* node = dynamic_cast<Parser::ComparisonContext*>(tree)) return comparison(node);
   if (auto* node = dynamic_cast<Parser::MembershipContext*>(tree)) return membership(node);
   if (auto* node = dynamic_cast<Parser::ImplicationContext*>(tree)) return implication(node);
@@ -315,14 +318,24 @@ const ir::Expr* Builder::logical(Parser::LogicalContext* tree) {
     const Op op = node->op->getType() == Parser::KW_EXISTS ? Op::Exists : Op::Forall;
     return &make(op, Type::Logical, range(tree), {condition(node->logical())}, over);
   }
-  const Op op = dynamic_cast<Parser::NegationContext*>(tree) != nullptr      ? Op::Not
-                : dynamic_cast<Parser::ConjunctionContext*>(tree) != nullptr ? Op::And
-                                                                             : Op::Or;
+  if (auto* node = dynamic_cast<Parser::NegationContext*>(tree)) {
+    return &make(Op::Not, Type::Logical, range(tree), {condition(node->logical())});
+  }
+  return connective(dynamic_cast<Parser::ConjunctionContext*>(tree) != nullptr ? Op::And : Op::Or, tree);
+}
+
+// One flat node, like a written-out sum.
+const ir::Expr* Builder::connective(Op op, Parser::LogicalContext* tree) {
+  std::vector<Parser::LogicalContext*> parts;
+  Parser::LogicalContext* left = tree;
+  for (; typeid(*left) == typeid(*tree); left = left->getRuleContext<Parser::LogicalContext>(0)) {
+    parts.push_back(left->getRuleContext<Parser::LogicalContext>(1));
+  }
+  parts.push_back(left);
   Exprs operands;
-  for (Parser::LogicalContext* part : tree->getRuleContexts<Parser::LogicalContext>()) {
+  for (Parser::LogicalContext* part : llvm::reverse(parts)) {
     const Expr* operand = condition(part);
-    const bool flattens = operand->op == op && op != Op::Not && !operand->call.known();
-    llvm::append_range(operands, flattens ? operand->operands : Exprs{operand});
+    llvm::append_range(operands, operand->op == op && !operand->call.known() ? operand->operands : Exprs{operand});
   }
   return &make(op, Type::Logical, range(tree), std::move(operands));
 }
@@ -369,9 +382,8 @@ const ir::Expr* Builder::implication(Parser::ImplicationContext* tree) {
   const auto logic = [&](Op op, Exprs operands) { return &make(op, Type::Logical, range(tree), std::move(operands)); };
   const Expr* left = condition(tree->logical(0));
   const Expr* right = condition(tree->logical(1));
-  const Expr* forward = logic(Op::Or, {logic(Op::Not, {left}), right});
-  if (tree->op->getType() == Parser::IMPLIES) return forward;
-  return logic(Op::And, {forward, logic(Op::Or, {logic(Op::Not, {right}), left})});
+  if (tree->op->getType() == Parser::IMPLIES) return logic(Op::Or, {logic(Op::Not, {left}), right});
+  return logic(Op::Compare, {logic(Op::Not, {left}), logic(Op::Not, {right})});  // for equality
 }
 
 const ir::Expr* Builder::argument(Parser::ArgumentContext* tree, Whole whole) {
@@ -379,6 +391,7 @@ const ir::Expr* Builder::argument(Parser::ArgumentContext* tree, Whole whole) {
     Parser::ReferenceContext* name = whole == Whole::Allowed ? bare_reference(tree->logical()) : nullptr;
     return name != nullptr ? reference(name, whole) : logical(tree->logical());
   }
+  const auto level = nested(tree);
   const Scope scope(scope_);
   const ir::Indexing* over = indexing(tree->each()->entries());
   Exprs operands =

@@ -3,20 +3,13 @@
 #include <llvm/ADT/ScopeExit.h>
 
 #include "frontend/builder.h"
+#include "ir/limits.h"
 
 namespace emod::frontend {
 
 using ir::Op;
 using ir::Type;
 using Role = ir::Dummy::Role;
-
-namespace {
-
-// Functions that each call the next twice would otherwise fill the memory.
-constexpr int most_calls_in_a_statement = 200'000;
-constexpr int deepest_calls = 1000;
-
-}  // namespace
 
 // A value is computed once and kept in slots, unless it is as cheap to read again, or is for the solver to choose.
 bool Builder::needs_slots(const Expr& value) const {
@@ -98,10 +91,8 @@ const ir::Expr* Builder::call_function(const Routine& routine, Parser::NameConte
   const ir::SourceRange site = range(tree);
   if (routine.expression == nullptr) throw ir::error(site, "'{}' is a procedure, which needs 'call'", routine.name);
   const llvm::SaveAndRestore depth(function_depth_, function_depth_ + 1);
-  if (++function_calls_ > most_calls_in_a_statement || function_depth_ > deepest_calls) {
-    throw ir::error(site, "this statement calls too many functions; the limits are {}, and {} deep",
-                    most_calls_in_a_statement, deepest_calls);
-  }
+  if (function_depth_ > ir::deepest_calls) give_up(ir::calls_too_deep(site));
+  count_expansion(site);
   ampl_only();
   const ir::Dummy* caller = scope_;
   const Scope scope(scope_);

@@ -149,6 +149,7 @@ const ir::Indexing* Builder::indexing(Parser::EntriesContext* tree) {
     result.condition = as_fixed(condition(test), "the condition of an indexing expression");
   }
   check_dimension(result.slots.size(), result.range);
+  check_dummies(result.range);
   result.scope = scope_;
   return &result;
 }

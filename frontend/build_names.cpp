@@ -4,6 +4,7 @@
 #include "frontend/builder.h"
 #include "frontend/libraries.h"
 #include "frontend/scanning.h"
+#include "ir/limits.h"
 
 namespace emod::frontend {
 
@@ -218,7 +219,9 @@ void Builder::record_use(const Expr& expr) {
     throw ir::error(expr.range, "'{}' cannot be indexed over itself", used->name);
   }
   declaring_->recursive |= used == declaring_;
-  if (used != declaring_ && !llvm::is_contained(uses_->declarations, used)) uses_->declarations.push_back(used);
+  // An objective may name many thousand variables, so `declare` drops the repeats that lie further back.
+  const bool is_recent = llvm::is_contained(llvm::makeArrayRef(uses_->declarations).take_back(32), used);
+  if (used != declaring_ && !is_recent) uses_->declarations.push_back(used);
   const bool is_data = used->kind == Kind::Set || used->kind == Kind::Parameter;
   const bool is_unknown = used->kind == Kind::Variable && expr.has_variables;
   const bool only_names = declaring_->kind == Kind::Problem || naming_row_;
@@ -337,7 +340,8 @@ const ir::Expr* Builder::undefined(std::string_view name, ir::SourceRange range)
   if (llvm::is_contained(unsupported_names, name)) throw ir::error(range, "'{}' is not supported", name);
   ++undefined_names_;
   item_.failed = true;
-  const bool reported = llvm::any_of(item_.errors, [&](const ir::Error& error) { return error.range.text() == name; });
+  const bool reported = item_.errors.size() >= ir::most_errors ||
+                        llvm::any_of(item_.errors, [&](const ir::Error& error) { return error.range.text() == name; });
   if (!reported && !context_.broken.contains(name)) {
     std::vector<std::string_view> names = program_.names();
     for (const ir::Dummy* dummy = scope_; dummy != nullptr; dummy = dummy->outer) names.emplace_back(dummy->name);

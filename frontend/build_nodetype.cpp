@@ -180,6 +180,7 @@ const ir::NodeType& Builder::node_type(antlr4::Token* name) {
   }
   ir::NodeType& type = network_->types.emplace_back(ir::NodeType{routine.name, routine.range});
   const llvm::SaveAndRestore own(type_, &type);
+  const llvm::SaveAndRestore<RecursionLevel*> level(level_, nullptr);
   const Scope scope(scope_, nullptr);
   const llvm::SaveAndRestore<ir::Declaration*> declaring(declaring_, nullptr);
   const llvm::SaveAndRestore<ir::Uses*> uses(uses_, nullptr);

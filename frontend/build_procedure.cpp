@@ -2,6 +2,8 @@
 #include <llvm/ADT/STLExtras.h>
 
 #include "frontend/builder.h"
+#include "frontend/recursion.h"
+#include "ir/later_body.h"
 
 namespace emod::frontend {
 
@@ -22,11 +24,13 @@ ir::Declaration& Builder::declare_argument(Kind kind, const std::string& name, i
   const llvm::SaveAndRestore uses(uses_, &made.uses);
   fill(made);
   made.slots = slots_;
-  block.push_back({ir::Declare{&made}, place});
-  return made;
+  const bool may_share = callee_level_ != nullptr && kind != Kind::Problem;
+  ir::Declaration& kept = may_share ? callee_level_->argument_like(made, block) : made;
+  block.push_back({ir::Declare{&kept}, place});
+  return kept;
 }
 
-ir::Declaration& Builder::copy_argument(const std::string& name, const Expr* value, ir::Block& block) {
+ir::Declaration& Builder::copy_argument(const std::string& name, const Expr* value, ir::Block& block, bool read_only) {
   const ir::Indexing* over = value->op == Op::Each ? value->indexing : nullptr;
   const ir::Declaration* domain = over != nullptr ? &copy_argument(name, members_of(*value), block) : nullptr;
   const ir::SourceRange place = value->range;
@@ -37,6 +41,7 @@ ir::Declaration& Builder::copy_argument(const std::string& name, const Expr* val
         made.symbolic = value->type == Type::Symbol;
         made.dimension = std::max(value->dimension, 1);
         made.order = value->order;
+        made.read_only = read_only;
         if (domain == nullptr) return;
         const llvm::SaveAndRestore uses(uses_, &made.domain_uses);
         const Expr& set = entity_reference(*domain, {}, place);
@@ -109,9 +114,8 @@ Binding Builder::pass(const Routine::Formal& formal, Actual actual, bool is_defa
   Binding bound = bind(formal, actual);
   if (bound.value != nullptr && bound.value->spreads) return {.value = keep(formal.name, bound.value, block)};
   if (bound.value != nullptr) {
-    ir::Declaration& copy = copy_argument(formal.name, bound.value, block);
-    copy.read_only = formal.kind && !is_default;  // whatever was assigned to it would be lost
-    return {.entity = &copy};
+    const bool read_only = formal.kind && !is_default;  // whatever was assigned to it would be lost
+    return {.entity = &copy_argument(formal.name, bound.value, block, read_only)};
   }
   for (const Expr*& subscript : bound.subscripts) subscript = keep(formal.name, subscript, block);
   if (bound.entity->generic && bound.entity->name == "Current" && !bound.entity->is_argument) {
@@ -147,6 +151,10 @@ ir::Call Builder::call_procedure(Parser::CallCommandContext* tree) {
   }
   if (routine == nullptr || routine->body == nullptr)
     throw ir::error(site, "'{}' is a function, not a procedure", name);
+  count_expansion(site);
+  const bool recurs = llvm::is_contained(calling_, routine);
+  if (recurs && deeper_ == nullptr) deeper_ = std::make_shared<RecursionLevel>();
+  const llvm::SaveAndRestore callee_level(callee_level_, recurs ? deeper_.get() : nullptr);
   ir::Call call{name, site, scope_};
   Names& names = routines().calls.emplace_back(Names{routine->outer});
   const std::vector<Actual> actuals = match(*routine, tree->arguments(), site);
@@ -160,20 +168,23 @@ ir::Call Builder::call_procedure(Parser::CallCommandContext* tree) {
         names.bindings[formal.name] = pass(formal, Actual::of(formal.fallback), true, call.arguments);
     }
   });
-  if (!llvm::is_contained(calling_, routine)) {
+  if (!recurs) {
     call.body = procedure_body(*routine, names, site);
     return call;
   }
   // How deep a recursion goes is known only when it runs.
-  call.later = [&context = context_, owner = context_.routines, routine, given = &names, site] {
+  const auto build = [&context = context_, owner = context_.routines, level = deeper_, routine, given = &names, site] {
     Item item;
     Builder builder(context, ir::source_file(site.file), item, nullptr);
     builder.calling_ = {routine};
+    builder.level_ = level.get();
+    builder.deeper_ = level->deeper();
     ir::Body body = builder.procedure_body(*routine, owner->calls.emplace_back(*given), site);
     if (!item.errors.empty()) throw ir::Error(item.errors[0]);
     if (item.failed) throw ir::error(site, "'{}' uses something whose declaration failed", routine->name);
     return body;
   };
+  call.later = ir::LaterBody{build, deeper_->body_for(*routine, names)};
   return call;
 }
 

@@ -4,6 +4,7 @@
 #include <llvm/ADT/StringSwitch.h>
 
 #include "frontend/builder.h"
+#include "ir/limits.h"
 
 namespace emod::frontend {
 
@@ -27,6 +28,33 @@ std::optional<Kind> formal_kind(std::string_view word) {
       .Default(std::nullopt);
 }
 
+// Such as "'amount' has 2 subscripts". Empty for what is neither a set nor a parameter.
+std::string shape_of(const Routine::Formal& formal, const Binding& given) {
+  if (given.entity == nullptr && given.value == nullptr) return "";
+  if (formal.kind == Kind::Set) {
+    const int dimension = given.entity != nullptr ? given.entity->dimension : given.value->dimension;
+    return fmt::format("'{}' has {}", formal.name, ir::counted(dimension, "dimension"));
+  }
+  if (formal.kind != Kind::Parameter) return "";
+  const std::size_t arity = given.entity != nullptr       ? given.entity->arity() - given.subscripts.size()
+                            : given.value->op == Op::Each ? given.value->indexing->slots.size()
+                                                          : 0;
+  return fmt::format("'{}' has {}", formal.name, ir::counted(arity, "subscript"));
+}
+
+void blame_arguments(ir::Error& error, const Routine& routine, const Names& names, ir::SourceRange site) {
+  std::string shapes;
+  for (const Routine::Formal& formal : routine.formals) {
+    const std::string shape = shape_of(formal, names.bindings.lookup(formal.name));
+    if (!shape.empty()) shapes += (shapes.empty() ? "as given, " : ", ") + shape;
+  }
+  ir::Error blamed = ir::error(site, "the arguments do not fit '{}': {}", routine.name, error.message)
+                         .with_note(fmt::format("that is about '{}' at {}", error.range.text(), error.range.place()))
+                         .with_note(shapes);
+  llvm::append_range(blamed.notes, error.notes);
+  error = std::move(blamed);
+}
+
 }  // namespace
 
 Routines& Builder::routines() {
@@ -47,7 +75,7 @@ Routine& Builder::declare_routine(antlr4::Token* name, Parser::FormalsContext* f
     }
     made.formals.push_back(std::move(formal));
   }
-  std::vector<const Routine*>& known = names_ != nullptr ? names_->routines : routines().global;
+  std::vector<const Routine*>& known = names_ != nullptr ? names_->routines : routines().by_name[made.name];
   const auto earlier = llvm::find_if(known, [&](const Routine* other) {
     const bool is_same_file = ir::source_file(other->range.file).name == source_->name;
     const bool is_rival = is_same_file || (!is_library(other->range) && !source_->is_library);
@@ -57,8 +85,12 @@ Routine& Builder::declare_routine(antlr4::Token* name, Parser::FormalsContext* f
     throw ir::error(made.range, "'{}' is already declared", made.name)
         .with_note(fmt::format("the first declaration is at {}; 'redeclare' replaces it", (*earlier)->range.place()));
   }
-  if (earlier != known.end()) known.erase(earlier);
+  if (earlier != known.end()) {
+    llvm::erase_value(routines().global, *earlier);
+    known.erase(earlier);
+  }
   known.push_back(&routines().all.emplace_back(std::move(made)));
+  if (names_ == nullptr) routines().global.push_back(known.back());
   return routines().all.back();
 }
 
@@ -76,7 +108,7 @@ const Routine* Builder::find_routine(std::string_view name, bool is_type) {
     if (const Routine* local = latest(names->routines, any)) return local;
   }
   if (context_.routines == nullptr) return nullptr;
-  const std::vector<const Routine*>& global = context_.routines->global;
+  const std::vector<const Routine*> global = context_.routines->by_name.lookup(name);
   const Routine* found = latest(global, [&](const Routine& each) { return each.range.file == source_->id; });
   if (found == nullptr) {
     found = latest(global, [&](const Routine& each) { return is_library(each.range) == source_->is_library; });
@@ -89,7 +121,7 @@ const Routine* Builder::find_routine(std::string_view name, bool is_type) {
 std::vector<Builder::Actual> Builder::match(const Routine& routine, Parser::ArgumentsContext* tree,
                                             ir::SourceRange site) {
   std::vector<Actual> actuals(routine.formals.size());
-  const std::string declared_at = fmt::format("'{}' is declared at {}", routine.name, routine.range.place());
+  const auto declared_at = [&] { return fmt::format("'{}' is declared at {}", routine.name, routine.range.place()); };
   std::vector<std::string_view> names;
   names.reserve(routine.formals.size());
   for (const Routine::Formal& formal : routine.formals) names.emplace_back(formal.name);
@@ -110,18 +142,18 @@ std::vector<Builder::Actual> Builder::match(const Routine& routine, Parser::Argu
           .with_note(ir::did_you_mean(name, names))
           .with_note("to pass a comparison, write == or put it in parentheses");
     } else if (saw_name) {
-      throw ir::error(range(each), "after a named argument, this one needs its name too").with_note(declared_at);
+      throw ir::error(range(each), "after a named argument, this one needs its name too").with_note(declared_at());
     } else if (place >= actuals.size()) {
       throw ir::error(range(each), "'{}' takes {}, not {}", routine.name, ir::counted(std::ssize(actuals), "argument"),
                       tree->argument().size())
-          .with_note(declared_at);
+          .with_note(declared_at());
     }
     if (actuals[place].is_given()) throw ir::error(range(each), "'{}' is given twice", names[place]);
     actuals[place] = actual;
   }
   for (std::size_t index = 0; index < actuals.size(); ++index) {
     if (actuals[index].is_given() || routine.formals[index].fallback != nullptr) continue;
-    throw ir::error(site, "'{}' needs its argument '{}'", routine.name, names[index]).with_note(declared_at);
+    throw ir::error(site, "'{}' needs its argument '{}'", routine.name, names[index]).with_note(declared_at());
   }
   return actuals;
 }
@@ -178,14 +210,33 @@ void Builder::inside(const Routine& routine, Names& names, ir::SourceRange site,
   const llvm::SaveAndRestore source(source_, &ir::source_file(routine.range.file));
   const llvm::SaveAndRestore parser(parser_, routine.parser);
   const llvm::SaveAndRestore own_names(names_, &names);
+  const llvm::SaveAndRestore depth(routine_depth_, routine_depth_ + 1);
+  if (routine_depth_ > ir::deepest_calls) {
+    give_up(routine.type == nullptr
+                ? ir::calls_too_deep(site)
+                : ir::error(site, "node types build on each other more than {} deep", ir::deepest_calls));
+  }
   const std::size_t errors_before = item_.errors.size();
-  const auto tell = llvm::make_scope_exit([&] {
-    for (ir::Error& error : llvm::drop_begin(item_.errors, errors_before)) error.add_call(routine.name, site);
+  const int undefined_before = undefined_names_;
+  // A library whose names are all known is taken to be sound, so its user's arguments are at fault.
+  const auto is_callers = [&](const ir::Error& error) {
+    return routine.type == nullptr && !routine.formals.empty() && is_library(error.range) && !is_library(site) &&
+           undefined_names_ == undefined_before && !has_given_up_;
+  };
+  const auto tell = [&](ir::Error& error) {
+    is_callers(error) ? blame_arguments(error, routine, names, site) : error.add_call(routine.name, site);
+  };
+  const auto tell_recorded = llvm::make_scope_exit([&] {
+    auto& errors = item_.errors;
+    if (errors.size() > errors_before && is_callers(errors[errors_before])) {
+      errors.erase(errors.begin() + errors_before + 1, errors.end());  // the same misfit, at its further uses
+    }
+    llvm::for_each(llvm::drop_begin(errors, errors_before), tell);
   });
   try {
     build();
   } catch (ir::Error& error) {
-    error.add_call(routine.name, site);
+    tell(error);
     throw;
   }
 }

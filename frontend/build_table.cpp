@@ -137,6 +137,7 @@ void Builder::table_keys(ir::Table& table, Parser::ColumnContext* tree) {
 }
 
 void Builder::table_column(ir::Table& table, Parser::ColumnContext* tree, ir::TableColumn column) {
+  const auto level = nested(tree);
   if (tree->keys() != nullptr) throw ir::error(range(tree), "the key columns go first, in one pair of [ ]");
   const Scope scope(scope_);
   if (tree->each() != nullptr) {

@@ -5,9 +5,12 @@
 #include <llvm/Support/SaveAndRestore.h>
 
 #include "frontend/context.h"
+#include "frontend/extents.h"
 #include "frontend/routines.h"
 
 namespace emod::frontend {
+
+class RecursionLevel;
 
 class Builder {
  public:
@@ -71,6 +74,7 @@ class Builder {
   const Expr* compare_tuples(const Expr* left, const Expr* right, ir::Relation relation, ir::SourceRange range);
   const Expr* comparison(Parser::ComparisonContext* tree);
   const Expr* membership(Parser::MembershipContext* tree);
+  const Expr* connective(ir::Op op, Parser::LogicalContext* tree);
   const Expr* implication(Parser::ImplicationContext* tree);
   const Expr* argument(Parser::ArgumentContext* tree, Whole whole);
   Exprs arguments(Parser::ArgumentsContext* tree, Whole whole = Whole::Refused);
@@ -202,7 +206,7 @@ class Builder {
   Binding pass(const Routine::Formal& formal, Actual actual, bool is_default, ir::Block& block);
   ir::Declaration& declare_argument(ir::Kind kind, const std::string& name, ir::SourceRange place, ir::Block& block,
                                     llvm::function_ref<void(ir::Declaration&)> fill);
-  ir::Declaration& copy_argument(const std::string& name, const Expr* value, ir::Block& block);
+  ir::Declaration& copy_argument(const std::string& name, const Expr* value, ir::Block& block, bool read_only = false);
   const Expr* keep(const std::string& name, const Expr* value, ir::Block& block);
   ir::Declaration* listed_problem(const std::string& name, Actual actual, ir::Block& block);
 
@@ -240,6 +244,12 @@ class Builder {
   ir::Plot plot(Parser::PlotCommandContext* tree);
   const Expr* plotted(Parser::PlottedContext* tree, Whole whole, bool is_position = false);
 
+  // build_limits.cpp
+  llvm::SaveAndRestore<int> nested(antlr4::ParserRuleContext* tree);
+  void count_expansion(ir::SourceRange site);
+  void check_dummies(ir::SourceRange place) const;
+  [[noreturn]] void give_up(const ir::Error& error);
+
   // build_command.cpp
   void statement(Parser::StatementContext* tree, ir::Block& block);
   void command(Parser::CommandContext* tree, ir::Block& block);
@@ -268,7 +278,10 @@ class Builder {
   Names* names_ = nullptr;                       // inside a function or procedure
   std::vector<const Routine*> calling_;
   std::vector<Inlining*> inlining_;
-  int function_calls_ = 0;
+  RecursionLevel* level_ = nullptr;  // in a body that a recursion has come to
+  std::shared_ptr<RecursionLevel> deeper_;
+  RecursionLevel* callee_level_ = nullptr;  // while a call in a recursion is given its arguments
+  int routine_depth_ = 0;
   int function_depth_ = 0;
   int random_calls_ = 0;
   ir::Network* network_ = nullptr;  // being declared
@@ -285,6 +298,10 @@ class Builder {
   std::vector<Enclosing> enclosing_;  // outermost first
   int depth_ = 0;                     // of compound commands
   int include_depth_ = 0;
+  Extents extents_;
+  int nesting_ = 0;
+  int expansions_ = 0;
+  bool has_given_up_ = false;
   int undefined_names_ = 0;  // after one, other complaints about the same statement would only be its echo
 };
 

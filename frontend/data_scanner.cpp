@@ -5,6 +5,7 @@
 #include "frontend/files.h"
 #include "frontend/scanning.h"
 #include "ir/error.h"
+#include "ir/limits.h"
 
 namespace emod::frontend {
 namespace {
@@ -59,7 +60,7 @@ void DataScanner::advance() {
       outer_.pop_back();
     } else if (in_statement && is_word("include")) {
       const std::string name = file_name();
-      if (outer_.size() == deepest_include) throw ir::error(range(), "'{}' includes itself", name);
+      ir::check_include_depth(outer_.size() + 1, name, range());
       const ir::SourceFile& included = load_source(name, range());
       outer_.push_back({source_, end_});
       source_ = &included;

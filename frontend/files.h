@@ -9,9 +9,6 @@
 
 namespace emod::frontend {
 
-// Files that nest deeper are taken to include themselves.
-constexpr int deepest_include = 200;
-
 // The working directory first, then beside the file that holds `named_at`. Gives `name` back if it is in neither.
 std::string find_file(const std::string& name, ir::SourceRange named_at);
 

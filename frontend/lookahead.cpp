@@ -65,14 +65,19 @@ size_t Lookahead::adaptivePredict(antlr4::TokenStream* input, size_t decision, a
   throw antlr4::InputMismatchException(&owner_);
 }
 
+// What may follow once `rule` has ended. In a chain of `else if`, each token would otherwise climb through all links.
+TokenSet Lookahead::after(antlr4::RuleContext* rule) {
+  if (rule->parent == nullptr) return {};
+  const First& next = first(static_cast<RuleTransition*>(atn.states[rule->invokingState]->transitions[0])->followState);
+  if (!next.can_be_empty) return next.tokens;
+  if (const auto known = after_.find(rule); known != after_.end()) return known->second;
+  const TokenSet tokens = next.tokens | after(static_cast<antlr4::RuleContext*>(rule->parent));
+  return after_[rule] = tokens;
+}
+
 TokenSet Lookahead::expected() {
-  TokenSet tokens;
-  ATNState* state = atn.states[owner_.getState()];
-  for (antlr4::RuleContext* rule = owner_.getContext(); true; rule = static_cast<antlr4::RuleContext*>(rule->parent)) {
-    tokens |= first(state).tokens;
-    if (!first(state).can_be_empty || rule->parent == nullptr) return tokens;
-    state = static_cast<RuleTransition*>(atn.states[rule->invokingState]->transitions[0])->followState;
-  }
+  const First& next = first(atn.states[owner_.getState()]);
+  return next.can_be_empty ? next.tokens | after(owner_.getContext()) : next.tokens;
 }
 
 }  // namespace emod::frontend

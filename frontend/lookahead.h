@@ -5,6 +5,7 @@
 #pragma once
 
 #include <antlr4-runtime.h>
+#include <llvm/ADT/DenseMap.h>
 
 #include <bitset>
 #include <optional>
@@ -24,6 +25,8 @@ class Lookahead : public antlr4::atn::ParserATNSimulator {
   // The tokens that may come next, where the parser now stands.
   TokenSet expected();
 
+  void restart() { after_.clear(); }  // for a new tree
+
  private:
   struct First {
     TokenSet tokens;
@@ -33,8 +36,10 @@ class Lookahead : public antlr4::atn::ParserATNSimulator {
 
   const First& first(antlr4::atn::ATNState* state);
   bool takes(antlr4::atn::ATNState* state, size_t token);
+  TokenSet after(antlr4::RuleContext* rule);
 
   antlr4::Parser& owner_;
+  llvm::DenseMap<const antlr4::RuleContext*, TokenSet> after_;
 };
 
 }  // namespace emod::frontend

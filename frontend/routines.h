@@ -45,8 +45,15 @@ struct Names {
 };
 
 struct Routines {
+  // After `global` has changed other than by a declaration.
+  void index_global() {
+    by_name.clear();
+    for (const Routine* routine : global) by_name[routine->name].push_back(routine);
+  }
+
   std::deque<Routine> all;
   std::vector<const Routine*> global;
+  llvm::StringMap<std::vector<const Routine*>> by_name;  // the same ones
   std::deque<Names> calls;  // of procedures, which a recursion may come back to while the script runs
 };
 

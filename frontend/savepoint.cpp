@@ -28,7 +28,9 @@ void Savepoint::restore() const {
     }
   }
   program.checks = checks_;
-  if (context_.routines != nullptr) context_.routines->global = routines_;
+  if (context_.routines == nullptr) return;
+  context_.routines->global = routines_;
+  context_.routines->index_global();
 }
 
 std::vector<ir::SourceRange> routine_names(const Context& context) {
@@ -42,6 +44,7 @@ std::vector<ir::SourceRange> routine_names(const Context& context) {
 void forget_routines(Context& context, const ir::SourceFile& file) {
   if (context.routines == nullptr) return;
   llvm::erase_if(context.routines->global, [&](const Routine* routine) { return routine->range.file == file.id; });
+  context.routines->index_global();
 }
 
 }  // namespace emod::frontend

@@ -2,16 +2,18 @@
 
 #include <llvm/ADT/STLExtras.h>
 
+#include "frontend/extents.h"
 #include "frontend/scanning.h"
 #include "ir/error.h"
+#include "ir/limits.h"
 
 namespace emod::frontend {
 namespace {
 
 using Lexer = grammar::EmodLexer;
 
-// The parser recurses, and later passes after it. This is some thousands of levels of brackets.
-constexpr std::ptrdiff_t most_stack_bytes = 4 << 20;
+// The parser recurses too. The builder counts exactly; this only stops a text that is far beyond the limit.
+constexpr std::ptrdiff_t stack_bytes_per_link = 768;
 
 size_t keyword_type(const Lexer& lexer, std::string_view word) {
   static const llvm::StringMap<size_t> keywords = [&] {
@@ -34,6 +36,8 @@ void TokenStream::restart(std::size_t offset) {
   tokens_.clear();
   next_ = 0;
   scanned_end_ = offset;
+  open_brackets_ = 0;
+  lookahead_->restart();
   stack_start_ = static_cast<const char*>(__builtin_frame_address(0));
 }
 
@@ -59,9 +63,10 @@ size_t TokenStream::lex(std::size_t start, size_t mode) {
 
 void TokenStream::scan() {
   std::size_t start = skip_blanks(text_, scanned_end_);
-  if (stack_start_ - static_cast<const char*>(__builtin_frame_address(0)) > most_stack_bytes) {
-    const auto at = static_cast<std::uint32_t>(start);
-    throw ir::error({source_.id, at, at}, "this statement is nested too deeply");
+  const auto at = static_cast<std::uint32_t>(start);
+  if (stack_start_ - static_cast<const char*>(__builtin_frame_address(0)) >
+      stack_bytes_per_link * ir::longest_chain()) {
+    throw chain_too_long({source_.id, at, at});
   }
   expected_ = lookahead_->expected();
   size_t type = antlr4::Token::EOF;
@@ -97,6 +102,11 @@ void TokenStream::scan() {
   if ((closes || ends_file) && expected_[Lexer::SEMICOLON] && !expected_[Lexer::KW_SOLVE]) {
     type = Lexer::SEMICOLON;
     start = end = scanned_end_;
+  }
+  if (end == start + 1) open_brackets_ += is_one_of(word, {"(", "[", "{"}) - is_one_of(word, {")", "]", "}"});
+  if (open_brackets_ > ir::deepest_brackets) {
+    throw ir::error({source_.id, at, at + 1},
+                    "this is nested too deeply; the limit is {} brackets, one inside the next", ir::deepest_brackets);
   }
   tokens_.emplace_back(std::pair<antlr4::TokenSource*, antlr4::CharStream*>(&lexer_, &bytes_), type,
                        antlr4::Token::DEFAULT_CHANNEL, start, end - 1);

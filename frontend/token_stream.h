@@ -85,6 +85,7 @@ class TokenStream : public antlr4::TokenStream {
   size_t next_ = 0;
   std::size_t scanned_end_ = 0;
   TokenSet expected_;
+  int open_brackets_ = 0;
   const char* stack_start_ = nullptr;
 };
 

@@ -36,9 +36,19 @@ std::string_view SourceRange::text() const {
   return std::string_view(source_file(file).text).substr(begin, end - begin);
 }
 
+// Counted from the last place that was asked for, since a long file may ask once for each statement.
 int SourceRange::line() const {
-  const std::string& text = source_file(file).text;
-  return source_file(file).first_line + static_cast<int>(std::count(text.begin(), text.begin() + begin, '\n'));
+  thread_local SourceRange last;
+  thread_local std::ptrdiff_t lines_before = 0;
+  if (last.file != file) {
+    last = {};
+    lines_before = 0;
+  }
+  const char* text = source_file(file).text.data();
+  lines_before += begin >= last.begin ? std::count(text + last.begin, text + begin, '\n')
+                                      : -std::count(text + begin, text + last.begin, '\n');
+  last = *this;
+  return source_file(file).first_line + static_cast<int>(lines_before);
 }
 
 std::string SourceRange::place() const {

@@ -1,5 +1,6 @@
 // Calls of the built-in functions.
 #include "backends/eval/compiler.h"
+#include "backends/eval/not_a_number.h"
 #include "backends/eval/operations.h"
 #include "backends/eval/statistics.h"
 #include "backends/eval/strings.h"
@@ -69,7 +70,8 @@ Code<Value> Compiler::call(const ir::Expr& expr) {
     llvm::SmallVector<Value, 8> arguments;
     code(context, arguments);
     if (family == FunctionFamily::Entity) return entity_fact(expr.function, arguments[0], expr, context);
-    if (family == FunctionFamily::Statistics) return apply_statistic(arguments, expr, context);
+    if (family == FunctionFamily::Statistics)
+      return unless_nan(apply_statistic(arguments, expr, context), expr, context);
     if (family != FunctionFamily::Random) return apply_to_strings(arguments, expr, context);
     const auto argument = [&](std::size_t index) {
       return index < arguments.size() ? to_number(arguments[index], expr, context) : 0;

@@ -5,11 +5,10 @@
 
 #include "backends/eval/compiler.h"
 #include "ir/interrupt.h"
+#include "ir/limits.h"
 
 namespace emod::eval {
 namespace {
-
-constexpr int deepest_recursion = 100'000;
 
 void give(const ir::Expr& target, Value value, Context& context) {
   Atom* slots = context.slots + target.slot;
@@ -53,8 +52,8 @@ Code<Value> Compiler::recur(const ir::Expr& expr) {
     llvm::SmallVector<Value, 4> values;
     code(context, values);
     const llvm::SaveAndRestore depth(context.recursion, context.recursion + 1);
-    if (context.recursion > deepest_recursion || context.is_stack_full()) {
-      throw context.error(expr, "the recursion goes too deep; the limit is {} calls", deepest_recursion);
+    if (context.recursion > ir::deepest_recursion || context.is_stack_full()) {
+      throw context.error(expr, "the recursion goes too deep; the limit is {} calls", ir::deepest_recursion);
     }
     const Tuple saved(context.slots + callee.slot, context.slots + callee.end_slot);
     const auto restore = llvm::make_scope_exit([&] { llvm::copy(saved, context.slots + callee.slot); });

@@ -2,6 +2,7 @@
 #include "backends/eval/compiler.h"
 #include "backends/eval/data.h"
 #include "backends/eval/loop.h"
+#include "backends/eval/not_a_number.h"
 #include "backends/eval/suffixes.h"
 
 namespace emod::eval {
@@ -57,7 +58,9 @@ Code<Value> Compiler::reference(const ir::Expr& expr) {
     };
   }
   if (declaration.kind != Kind::Parameter) {
-    return [&expr, find = member(expr)](Context& context) { return suffix_value(find(context), expr, context); };
+    return [&expr, find = member(expr)](Context& context) {
+      return unless_nan(suffix_value(find(context), expr, context), expr, context);
+    };
   }
   return [locate = locator(expr)](Context& context) {
     context.model.prepare(locate.entity, context, &locate.reference);

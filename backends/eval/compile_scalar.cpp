@@ -1,7 +1,9 @@
 // Expressions that give one number, string or truth value.
 #include "backends/eval/hoist.h"
 #include "backends/eval/loop.h"
+#include "backends/eval/not_a_number.h"
 #include "backends/eval/operations.h"
+#include "backends/eval/room.h"
 #include "backends/eval/suffixes.h"
 
 namespace emod::eval {
@@ -88,16 +90,16 @@ Code<double> Compiler::arithmetic(const ir::Expr& expr) {
         return condition(context) ? then(context) : otherwise(context);
       };
     case Op::Piecewise:
-      return [function = piecewise(expr), point = operand(2),
+      return [&expr, function = piecewise(expr), point = operand(2),
               origin = expr.operands.size() > 3 ? operand(3) : nullptr](Context& context) {
         const Piecewise shape = function(context);
-        return shape.at(point(context)) - (origin ? shape.at(origin(context)) : 0);
+        return unless_nan(shape.at(point(context)) - (origin ? shape.at(origin(context)) : 0), expr, context).number();
       };
     case Op::ToCome:
-      return [terms = linear(expr)](Context& context) {
+      return [&expr, terms = linear(expr)](Context& context) {
         Row row;
         terms(context, 1, row);
-        return value_of(row.terms, context);
+        return unless_nan(value_of(row.terms, context), expr, context).number();
       };
     case Op::Add: break;
     default: return reduction(expr);
@@ -173,9 +175,12 @@ Code<std::string> Compiler::text(const ir::Expr& expr) {
   if (expr.op != Op::Concatenate) {
     return [code = value(expr)](Context& context) { return to_text(code(context), context); };
   }
-  return [left = text(*expr.operands[0]), right = text(*expr.operands[1])](Context& context) {
+  return [&expr, left = text(*expr.operands[0]), right = text(*expr.operands[1])](Context& context) {
     std::string joined = left(context);
-    return joined += right(context);
+    const std::string more = right(context);
+    check_length(joined.size() + more.size(), expr, context);
+    joined += more;
+    return joined;
   };
 }
 
@@ -203,8 +208,12 @@ ListCode Compiler::list(llvm::ArrayRef<const ir::Expr*> items, std::vector<const
   for (const ir::Expr* item : items) {
     if (item->op == Op::Each || item->op == Op::Tuple) {
       parts.emplace_back(
-          [over = loop(item->indexing), inner = list(item->operands, leaves)](Context& context, Visit visit) {
-            over->for_each(context, [&] { inner(context, visit); });
+          [item, over = loop(item->indexing), inner = list(item->operands, leaves)](Context& context, Visit visit) {
+            RoomWatch room(item->indexing, {"this list", "items", 0, item->range}, context);
+            over->for_each(context, [&] {
+              room.count_member();
+              inner(context, visit);
+            });
           });
     } else {
       parts.emplace_back([index = leaves.size()](Context&, Visit visit) { visit(index); });

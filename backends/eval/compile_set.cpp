@@ -3,6 +3,7 @@
 #include "backends/eval/hoist.h"
 #include "backends/eval/loop.h"
 #include "backends/eval/operations.h"
+#include "backends/eval/room.h"
 #include "backends/eval/suffixes.h"
 
 namespace emod::eval {
@@ -13,15 +14,26 @@ namespace {
 
 constexpr Position longest_stored_range = 200'000'000;
 
+// Up to this many sets, taking them two at a time is quicker, and a loop can remember the first ones' result.
+constexpr std::size_t short_chain = 8;
+
+Bulk stored_set(const ir::Expr& expr) {
+  return {"this set", "members", std::max(expr.dimension, 1) * int{sizeof(Atom)}, expr.range};
+}
+
 SetPtr range(double from, double to, double step, const ir::Expr& at, const Context& context) {
   if (step == 0) throw context.error(at, "the step of a range cannot be zero");
   const double count = std::floor((to - from) / step) + 1;
   if (count <= 0) return Set::run(0, 0);
   const bool is_run = step == 1 && from == std::floor(from) && from >= -ir::small_limit && to < ir::small_limit;
   if (!(count <= (is_run ? most_members : longest_stored_range))) {
-    throw context.error(at, "the range from {} to {} is too long", ir::format_number(from), ir::format_number(to));
+    throw TooLarge(
+        context.error(at, "the range from {} to {} is too long", ir::format_number(from), ir::format_number(to))
+            .with_note(fmt::format("the limit is {} members, unless it counts by 1 and stays within {} of zero",
+                                   longest_stored_range, ir::small_limit)));
   }
   if (is_run) return Set::run(ir::to_atom(from), static_cast<Position>(count));
+  check_room(static_cast<Position>(count), {"this range", "members", 3 * sizeof(Atom), at.range});  // with the index
   TupleTable members(1);
   for (Position index = 0; index < count; ++index) {
     const Atom member = ir::to_atom(from + index * step);
@@ -32,7 +44,7 @@ SetPtr range(double from, double to, double step, const ir::Expr& at, const Cont
 
 SetPtr checked_product(llvm::ArrayRef<SetPtr> factors, ir::SourceRange range, const Context& context) {
   SetPtr result = Set::product(factors);
-  if (result == nullptr) throw context.error(range, nullptr, "this set has too many members to count");
+  if (result == nullptr) throw TooLarge(context.error(range, nullptr, "this set has too many members to count"));
   return result;
 }
 
@@ -41,6 +53,55 @@ void add_where(TupleTable& result, const Set& source, const Set& other, bool wan
   for (Cursor cursor(source); !cursor.done(); cursor.advance()) {
     if ((other.find(cursor.tuple().data()) >= 0) == wanted) result.append(cursor.tuple().data());
   }
+}
+
+// The sets of `A union B union C`, in order.
+std::vector<const ir::Expr*> chain_of(const ir::Expr& expr) {
+  std::vector<const ir::Expr*> sets;
+  const ir::Expr* left = &expr;
+  for (; left->op == expr.op && !left->operands[1]->infinite; left = left->operands[0])
+    sets.push_back(left->operands[1]);
+  sets.push_back(left);
+  std::reverse(sets.begin(), sets.end());
+  return sets;
+}
+
+void insert_all(TupleTable& result, const Set& source, const ir::Expr& at) {
+  check_room(source.size(), stored_set(at));
+  for (Cursor cursor(source); !cursor.done(); cursor.advance()) result.insert(cursor.tuple().data());
+}
+
+SetPtr union_of(llvm::ArrayRef<SetCode> sets, const ir::Expr& at, Context& context) {
+  TupleTable result(std::max(at.dimension, 1));
+  for (const SetCode& set : sets) insert_all(result, *set(context), at);
+  return Set::listed(std::move(result));
+}
+
+SetPtr difference_of(llvm::ArrayRef<SetCode> sets, const ir::Expr& at, Context& context) {
+  const SetHandle first = sets[0](context);
+  check_room(first->size(), {"this set", "members", 0, at.range});
+  TupleTable small(std::max(at.dimension, 1));
+  std::vector<SetHandle> others;
+  for (const SetCode& code : sets.drop_front()) {
+    SetHandle next = code(context);
+    next->size() < first->size() ? insert_all(small, *next, at) : others.push_back(std::move(next));
+  }
+  others.emplace_back(Set::listed(std::move(small)));
+  TupleTable result(std::max(at.dimension, 1));
+  for (Cursor cursor(*first); !cursor.done(); cursor.advance()) {
+    const Atom* member = cursor.tuple().data();
+    if (llvm::none_of(others, [&](const SetHandle& other) { return other->find(member) >= 0; })) result.append(member);
+  }
+  return Set::listed(std::move(result));
+}
+
+// Whether `setof` gets a new member each time, because that holds all its dummies.
+bool keeps_dummies(const ir::Expr& set) {
+  const ir::Expr* member = set.operands[0];
+  const auto components = member->op == Op::Tuple ? member->operands : std::vector{member};
+  return llvm::all_of(set.indexing->slots, [&](int slot) {
+    return llvm::any_of(components, [&](const ir::Expr* each) { return each->op == Op::Dummy && each->slot == slot; });
+  });
 }
 
 bool in_interval(const ir::Expr& interval, double lower, double upper, Value value) {
@@ -108,10 +169,13 @@ SetCode Compiler::collection(const ir::Expr& expr) {
   if (expr.op == Op::SetList || expr.op == Op::SetOf) {
     std::vector<TupleCode> listed;
     for (const ir::Expr* member : expr.operands) listed.push_back(tuple(*member));
-    return [dimension, over = loop(expr.indexing), listed = std::move(listed)](Context& context) {
+    const ir::Indexing* counted = expr.op == Op::SetOf && keeps_dummies(expr) ? expr.indexing : nullptr;
+    return [&expr, dimension, counted, over = loop(expr.indexing), listed = std::move(listed)](Context& context) {
       TupleTable result(dimension);
       Atom member[ir::most_dimensions];
+      RoomWatch room(counted, stored_set(expr), context);
       over->for_each(context, [&] {
+        room.count_member();
         for (const TupleCode& code : listed) {
           code(context, member);
           result.insert(member);
@@ -126,7 +190,7 @@ SetCode Compiler::collection(const ir::Expr& expr) {
     over->for_each(context, [&] {
       const SetHandle next = body(context);
       if (expr.op == Op::UnionOver || is_first) {
-        for (Cursor cursor(*next); !cursor.done(); cursor.advance()) result.insert(cursor.tuple().data());
+        insert_all(result, *next, expr);
       } else {
         add_where(result, *Set::listed(std::exchange(result, TupleTable(dimension))), *next, true);
       }
@@ -155,10 +219,24 @@ SetCode Compiler::set_operation(const ir::Expr& expr) {
       return Set::listed(std::move(result));
     };
   }
+  const bool may_chain = expr.op == Op::Union || expr.op == Op::Difference;
+  if (const auto chain = may_chain ? chain_of(expr) : std::vector<const ir::Expr*>(); chain.size() > short_chain) {
+    std::vector<SetCode> sets;
+    sets.reserve(chain.size());
+    for (const ir::Expr* each : chain) sets.push_back(set(*each));
+    return [&expr, sets = std::move(sets)](Context& context) {
+      return expr.op == Op::Union ? union_of(sets, expr, context) : difference_of(sets, expr, context);
+    };
+  }
   return [&expr, dimension, left_code = set(*first), right_code = set(*second)](Context& context) {
     const SetHandle left = left_code(context);
     const SetHandle right = right_code(context);
     if (expr.op == Op::Cross) return checked_product({left.share(), right.share()}, expr.range, context);
+    check_room(expr.op == Op::Union          ? std::max(left->size(), right->size())
+               : expr.op == Op::Difference   ? left->size() - right->size()
+               : expr.op == Op::Intersection ? 0
+                                             : std::abs(left->size() - right->size()),
+               stored_set(expr));
     TupleTable result(dimension);
     if (expr.op == Op::Union) {
       for (Cursor cursor(*left); !cursor.done(); cursor.advance()) result.append(cursor.tuple().data());

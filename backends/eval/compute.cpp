@@ -4,6 +4,7 @@
 
 #include "backends/eval/compiler.h"
 #include "backends/eval/data.h"
+#include "backends/eval/room.h"
 
 namespace emod::eval {
 namespace {
@@ -57,6 +58,14 @@ void check_within(Entity& entity, Position position, const Set& members, const E
                       entity.member_name(position), outer.range.text())
           .with_note(outer.infinite ? "" : hint_for(*Compiler(context.model).set(outer)(context), cursor.tuple()));
     }
+  }
+}
+
+SetPtr defined_members(const Entity& entity, Context& context) {
+  try {
+    return entity.code->set(context).share();
+  } catch (const std::bad_alloc&) {
+    throw out_of_memory(entity.declaration);
   }
 }
 
@@ -153,7 +162,7 @@ const Set& compute_set(Entity& entity, Position position, Context& context, cons
   const Stopwatch stopwatch(context.model.timing, entity.seconds);
   Frame frame(context, entity.declaration, site);
   frame.bind(entity.domain->member(position));
-  SetPtr members = given != nullptr ? given->members : entity.code->set(context).share();
+  SetPtr members = given != nullptr ? given->members : defined_members(entity, context);
   if (members->size() == 0) members = Set::listed(TupleTable(entity.declaration.dimension));
   check_within(entity, position, *members, given, context);
   if (entity.declaration.ordered_by != nullptr) members = in_declared_order(entity, *members, context);

@@ -9,6 +9,11 @@ using Role = ir::Dummy::Role;
 
 constexpr int most_callers_shown = 4;
 
+// The search for a circle runs whenever the stack has doubled.
+constexpr std::ptrdiff_t first_search = 1 << 20;
+thread_local std::ptrdiff_t next_search = first_search;
+constexpr int most_laps = 8;  // a check or a default may rightly come round a few times
+
 std::string dummy_values(const ir::Dummy* scope, const Atom* slots) {
   std::string text;
   for (const ir::Dummy* dummy = scope; dummy != nullptr && dummy->role != Role::Call; dummy = dummy->outer) {
@@ -56,6 +61,7 @@ bool Context::is_stack_full() const {
 }
 
 Frame::Frame(Context& context, int slots) : context_(context), caller_(context.frame), slots_(slots) {
+  if (caller_ == nullptr) next_search = first_search;
   context.frame = this;
   context.slots = slots_.data();
 }
@@ -64,9 +70,21 @@ Frame::Frame(Context& context, const ir::Declaration& declaration, const ir::Exp
     : Frame(context, declaration.slots) {
   declaration_ = &declaration;
   needed_at_ = needed_at;
-  if (context.is_stack_full()) {
-    throw ir::error(declaration.range, "the recursion of '{}' goes too deep", declaration.name);
+  const std::ptrdiff_t used = context.stack_start_ - static_cast<const char*>(__builtin_frame_address(0));
+  if (used <= next_search || caller_ == nullptr) return;
+  // Parameters and sets mark what they are computing. Other circles show as one frame that comes again and again.
+  const Frame& last = *caller_;
+  int laps = 0;
+  for (const Frame* each = caller_; each != nullptr && last.declaration_ != nullptr; each = each->caller_) {
+    laps +=
+        each->declaration_ == last.declaration_ && each->needed_at_ == last.needed_at_ && each->slots_ == last.slots_;
   }
+  if (laps > most_laps) throw ir::error(last.declaration_->range, "'{}' is defined by itself", last.declaration_->name);
+  if (context.is_stack_full()) {
+    throw ir::error(declaration.range, "the recursion of '{}' goes too deep", declaration.name)
+        .with_note("if it has an end, ask for the members in order from there; each is computed only once");
+  }
+  next_search = std::min(2 * used, usable_stack());
 }
 
 }  // namespace emod::eval

@@ -4,6 +4,7 @@
 #include <llvm/Support/SaveAndRestore.h>
 
 #include "backends/eval/formulas.h"
+#include "backends/eval/member_key.h"
 #include "backends/eval/model.h"
 
 namespace emod::eval {
@@ -14,10 +15,6 @@ struct Expansion {
 };
 
 namespace {
-
-std::uint64_t key_of(Member member) {
-  return std::uint64_t(member.entity->declaration.id) << 32 | member.position;
-}
 
 bool uses_definitions(const ir::Declaration& declaration) {
   return declaration.recursive || llvm::any_of(declaration.uses.declarations, [](const ir::Declaration* used) {

@@ -3,12 +3,12 @@
 
 #include "backends/eval/model.h"
 #include "backends/eval/operations.h"
+#include "backends/eval/room.h"
 #include "backends/eval/strings.h"
+#include "ir/limits.h"
 
 namespace emod::eval {
 namespace {
-
-constexpr int widest_field = 100'000;
 
 struct Specification {
   std::string flags;
@@ -36,6 +36,7 @@ class Formatter {
           return;
         } else {
           convert(specification());
+          if (at_.op == ir::Op::Call) check_length(out_.size(), at_, context_);  // printf makes no string
         }
       }
       if (arguments_.empty() || arguments_.size() == left || context_.model.is_mathprog()) return;
@@ -77,7 +78,8 @@ class Formatter {
 
   int count() {
     const double number = accept('*') ? to_number(argument(), at_, context_) : digits(10, 9);
-    if (std::fabs(number) > widest_field) throw context_.error(at_, "a field may be at most {} wide", widest_field);
+    if (std::fabs(number) > ir::widest_field)
+      throw context_.error(at_, "a field may be at most {} wide", ir::widest_field);
     return static_cast<int>(number);
   }
 

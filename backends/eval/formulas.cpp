@@ -4,6 +4,7 @@
 
 #include <cmath>
 
+#include "backends/eval/member_key.h"
 #include "backends/eval/model.h"
 #include "backends/formula/evaluator.h"
 
@@ -74,7 +75,7 @@ Formulas::Shared Formulas::share(Fill fill) {
 }
 
 void Formulas::add_shared(Row& row, double factor, Member defined, Fill fill) {
-  const std::uint64_t key = std::uint64_t(defined.entity->declaration.id) << 32 | defined.position;
+  const std::uint64_t key = key_of(defined);
   Shared shared = defined_.lookup(key);
   if (shared.node == formula::none) {
     shared = share(fill);
@@ -98,7 +99,9 @@ void Formulas::add_shared(Row& row, double factor, const ir::Expr& sum, const Co
 
 std::map<Id, std::pair<Member, double>> Formulas::definitions(Model& model) const {
   std::map<Id, std::pair<Member, double>> found;
-  for (const auto& [key, shared] : std::map<std::uint64_t, Shared>(defined_.begin(), defined_.end())) {
+  std::map<std::uint64_t, Shared> in_order;
+  for (const auto& [key, shared] : defined_) in_order[mixed(key)] = shared;
+  for (const auto& [key, shared] : in_order) {
     found.try_emplace(shared.node, Member{&model.entity(key >> 32), Position(key & 0xFFFF'FFFF)}, shared.constant);
   }
   return found;

@@ -10,6 +10,10 @@ namespace emod::eval {
 using ir::Op;
 using Needs = std::vector<Requirement>;
 
+// Of a condition or summand that is written out at great length, the planner looks only at the start.
+constexpr std::size_t most_conjuncts = 64;
+constexpr std::size_t most_needs = 1024;
+
 class Planner {
  public:
   Planner(Loop& loop, Compiler& compiler, const ir::Indexing& indexing)
@@ -28,7 +32,7 @@ class Planner {
     Needs needs;
     int earliest = first_prunable_;
     bool all_safe = true;
-    for (const ir::Expr* conjunct : conjuncts) {
+    for (const ir::Expr* conjunct : llvm::makeArrayRef(conjuncts).take_front(most_conjuncts)) {
       Needs with_this = needs;
       const bool is_safe = cannot_fail(*conjunct, conjunct->type == ir::Type::Symbol, with_this);
       const int level = std::max(level_of(*conjunct), earliest);
@@ -41,6 +45,7 @@ class Planner {
       if (!is_safe) earliest = level;
       all_safe &= is_safe;
     }
+    all_safe &= conjuncts.size() <= most_conjuncts;
     if (summand != nullptr && all_safe && cannot_fail(*summand, true, needs) && add_factor_guide(*summand)) {
       loop_.guide_->is_factor = true;
       require(needs);
@@ -98,6 +103,7 @@ class Planner {
         return cannot_fail(*each, each->type == ir::Type::Symbol, needs);
       });
     };
+    if (needs.size() > most_needs) return false;
     switch (expr.op) {
       case Op::Constant: return !as_number || (!expr.value.is_string() && !is_huge(expr.value.number()));
       case Op::Dummy: return !as_number || require_of_atom(expr, {Requirement::Kind::IsNumber}, needs);

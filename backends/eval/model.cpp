@@ -5,6 +5,7 @@
 #include "backends/eval/compiler.h"
 #include "backends/eval/data.h"
 #include "backends/eval/journal.h"
+#include "backends/eval/room.h"
 
 namespace emod::eval {
 
@@ -18,6 +19,24 @@ int suffix_key(ir::Suffix which, const ir::Declaration* declared) {
 
 SetPtr recorded_keys(const Entity& entity) {
   return Set::listed(entity.records != nullptr ? entity.records->keys : TupleTable(entity.declaration.arity()));
+}
+
+SetPtr index_set(Entity& entity, Context& context) {
+  SetPtr domain;
+  try {
+    domain = context.model.code(entity).domain(context).share();
+  } catch (const std::bad_alloc&) {
+    throw out_of_memory(entity.declaration);
+  }
+  // Other parameters keep only the values that they are given or asked for.
+  const bool is_drawn = entity.kind() == Kind::Parameter && entity.declaration.impure &&
+                        (entity.declaration.definition != nullptr || entity.declaration.fallback != nullptr);
+  const bool is_in_matrix = entity.kind() >= Kind::Variable && entity.kind() <= Kind::Objective;
+  if (domain->size() > 1 && (is_in_matrix || is_drawn || entity.kind() == Kind::Set)) {
+    const int bytes = is_in_matrix ? 0 : is_drawn ? sizeof(Value) : 2 * sizeof(SetPtr);
+    check_room(domain->size(), {"'" + entity.name() + "'", "members", bytes, entity.declaration.indexing->range});
+  }
+  return domain;
 }
 
 void fill_from_records(Entity& entity) {
@@ -106,7 +125,9 @@ void Model::remove(const ir::Declaration& declaration) {
   Entity& removed = entity(declaration);
   reset_data(removed);
   removed.live = false;
-  llvm::erase_value(declared_, &removed);
+  // From the end, where a procedure's locals are.
+  const auto place = std::find(declared_.rbegin(), declared_.rend(), &removed);
+  if (place != declared_.rend()) declared_.erase(std::prev(place.base()));
   removed.outcomes.clear();
   removed.kept_rows.clear();
   forget_problems(declaration);
@@ -212,13 +233,7 @@ void Model::refresh_domain(Entity& entity, Context& context, const ir::Expr* sit
       const std::shared_ptr<Records>& solved = this->entity(*network->declaration).records;
       entity.records = solved != nullptr ? std::make_shared<Records>(solved->provide(entity.declaration)) : nullptr;
     }
-    SetPtr domain = entity.declaration.is_record ? recorded_keys(entity) : code(entity).domain(context).share();
-    const bool is_in_matrix = entity.kind() >= Kind::Variable && entity.kind() <= Kind::Objective;
-    if (domain->size() > most_members && (is_in_matrix || entity.kind() == Kind::Set)) {
-      throw context.error(
-          entity.declaration.indexing->range, nullptr,
-          fmt::format("'{}' would have {} members; the limit is {}", entity.name(), domain->size(), most_members));
-    }
+    SetPtr domain = entity.declaration.is_record ? recorded_keys(entity) : index_set(entity, context);
     for (auto& [stamp, position] : entity.log) {
       position = domain->find(entity.domain->member(position).data());
       if (position < 0) entity.logged_since = entity.assigned_at;

@@ -104,6 +104,7 @@ double remainder(double left, double right, const ir::Expr& at, const Context& c
 }
 
 double round_to_places(double number, int places) {
+  places = as_places(places);
   if (places == 0 || !std::isfinite(number)) return std::round(number);
   const double scale = std::pow(10.0, std::abs(places));
   if (places < 0) return std::isfinite(scale) ? std::round(number / scale) * scale : 0;
@@ -114,7 +115,7 @@ double round_to_places(double number, int places) {
 
 double round_to_digits(double number, int digits) {
   if (digits <= 0 || !std::isfinite(number)) return number;
-  return *ir::parse_number(fmt::format("{:.{}e}", number, digits - 1));
+  return *ir::parse_number(fmt::format("{:.{}e}", number, as_places(digits) - 1));
 }
 
 double apply(Function function, double first, double second, const ir::Expr& at, const Context& context) {

@@ -9,15 +9,52 @@
 #include "backends/eval/model.h"
 #include "backends/eval/observed.h"
 #include "backends/eval/operations.h"
+#include "backends/eval/room.h"
 
 namespace emod::eval {
 namespace {
 
 using ir::Function;
 
+// With its counted repetitions written out, as regcomp does it. That takes time and memory with the square of this.
+constexpr double longest_pattern = 2000;
+
+double written_out_length(std::string_view pattern) {
+  std::vector<double> open_groups;
+  double length = 0;
+  double last = 1;  // the length of what a repetition would apply to
+  for (std::size_t at = 0; at < pattern.size() && length <= longest_pattern; ++at) {
+    const char c = pattern[at];
+    const double repeated = std::exchange(last, 1);
+    if (c == '\\') {
+      ++at;
+    } else if (c == '[') {
+      at = std::min(pattern.find(']', at + (pattern.substr(at).starts_with("[^") ? 3 : 2)), pattern.size());
+    } else if (c == '(') {
+      open_groups.push_back(length);
+    } else if (c == ')' && !open_groups.empty()) {
+      last = length + 1 - open_groups.back();
+      open_groups.pop_back();
+    } else if (c == '*' || c == '?' || c == '+' || c == '{') {
+      const std::size_t end = c == '{' ? std::min(pattern.find('}', at), pattern.size()) : at + 1;
+      const auto [least, most] = llvm::StringRef(pattern.substr(at + 1, end - at - 1)).split(',');
+      const double copies = c == '+' ? 2 : std::max(ir::parse_number(most.empty() ? least : most).value_or(1), 1.0);
+      last = repeated * copies + 1;
+      length += repeated * (copies - 1);
+      if (c == '{') at = end;
+    }
+    ++length;
+  }
+  return length;
+}
+
 class Regex {
  public:
   Regex(const std::string& pattern, const ir::Expr& at, const Context& context) {
+    if (written_out_length(pattern) > longest_pattern) {
+      throw context.error(at, "written out, this regular expression would have more than {} characters",
+                          longest_pattern);
+    }
     if (regcomp(&compiled_, pattern.c_str(), REG_EXTENDED) != 0) {
       throw context.error(at, "'{}' is not a regular expression", pattern);
     }
@@ -27,7 +64,9 @@ class Regex {
 
   // Offsets in `groups` count from `from`.
   bool search(const std::string& text, std::size_t from) {
-    return regexec(&compiled_, text.c_str() + from, std::size(groups), groups, from > 0 ? REG_NOTBOL : 0) == 0;
+    groups[0] = {0, static_cast<regoff_t>(text.size() - from)};  // or each search would measure the rest again
+    return regexec(&compiled_, text.c_str() + from, std::size(groups), groups,
+                   REG_STARTEND | (from > 0 ? REG_NOTBOL : 0)) == 0;
   }
 
   regmatch_t groups[10]{};
@@ -36,7 +75,8 @@ class Regex {
   regex_t compiled_{};
 };
 
-std::string substitute(const std::string& text, Regex& regex, std::string_view replacement, bool everywhere) {
+std::string substitute(const std::string& text, Regex& regex, std::string_view replacement, bool everywhere,
+                       const ir::Expr& call, const Context& context) {
   std::string result;
   std::size_t at = 0;
   for (bool after_match = false; at <= text.size() && regex.search(text, at);) {
@@ -53,6 +93,7 @@ std::string substitute(const std::string& text, Regex& regex, std::string_view r
       result += is_escaped && std::isdigit(c) != 0 ? group(c - '0')
                 : !is_escaped && c == '&'          ? group(0)
                                                    : std::string(1, c);
+      check_length(result.size(), call, context);
     }
     at += regex.groups[0].rm_eo;
     if (!everywhere) break;
@@ -152,7 +193,7 @@ Value apply_to_strings(llvm::ArrayRef<Value> arguments, const ir::Expr& call, co
     case Function::Sub:
     case Function::Gsub: {
       Regex regex(text(1), call, context);
-      return Value::of_text(substitute(text(0), regex, text(2), call.function == Function::Gsub));
+      return Value::of_text(substitute(text(0), regex, text(2), call.function == Function::Gsub, call, context));
     }
     case Function::Error:
     case Function::Sprintf: {

@@ -2,14 +2,14 @@
 
 #include <pthread.h>
 
+#include <algorithm>
 #include <deque>
 #include <exception>
+#include "ir/limits.h"
 
 namespace emod::eval {
 namespace {
 
-// Address space, not memory: only the pages that recursion reaches are ever touched.
-constexpr std::size_t largest_stack = std::size_t{1} << 30;
 constexpr std::size_t smallest_stack = std::size_t{16} << 20;
 constexpr std::size_t usual_stack = std::size_t{8} << 20;
 
@@ -17,7 +17,7 @@ thread_local std::size_t stack_size = usual_stack;
 
 struct Worker {
   llvm::function_ref<void()> work;
-  std::size_t stack = largest_stack;
+  std::size_t stack = ir::stack_bytes();
   pthread_t thread{};
   std::exception_ptr failure;
 
@@ -32,7 +32,7 @@ struct Worker {
     return nullptr;
   }
 
-  // Settles for less stack under a limit on address space.
+  // Settles for less stack where the system will not promise that much.
   bool start() {
     for (; stack >= smallest_stack; stack /= 4) {
       pthread_attr_t attributes;
@@ -54,7 +54,7 @@ std::ptrdiff_t usable_stack() {
 
 void run_on_threads(int count, llvm::function_ref<void()> work) {
   std::deque<Worker> workers;
-  for (int index = 0; index < count; ++index) {
+  for (int index = 0; index < std::min(count, ir::most_threads() - 1); ++index) {
     if (!workers.emplace_back(Worker{work}).start()) workers.pop_back();
   }
   if (workers.empty()) return work();

@@ -3,6 +3,7 @@
 
 #include "backends/eval/data.h"
 #include "backends/eval/loop.h"
+#include "backends/eval/room.h"
 #include "backends/eval/suffixes.h"
 #include "backends/interp/interpreter.h"
 #include "backends/interp/lockstep.h"
@@ -68,6 +69,7 @@ std::function<void()> assignment(const ir::Let& let, eval::Code<Result> value, e
       }
     };
     std::vector<std::pair<Member, Result>> results;
+    if (!accumulates) eval::check_room(set->size(), {"this", "values", sizeof(results[0]), let.indexing->range});
     try {
       const auto compute = [&](eval::Position) {
         ir::stop_if_interrupted();
@@ -127,7 +129,9 @@ Interpreter::Effect Interpreter::compile(const ir::Select& select) {
   return [this, &select, &target, &entity, includes, value, over = compiler_.loop(select.indexing),
           find = target.whole ? nullptr : compiler_.member(target)] {
     std::vector<std::pair<Member, double>> chosen;
+    eval::RoomWatch room(select.indexing, {"this", "members", sizeof(chosen[0]), target.range}, context_);
     over->for_each(context_, [&] {
+      room.count_member();
       const double amount = value ? value(context_) : 0;
       if (find) return chosen.push_back({find(context_), amount});
       model_.prepare_domain(entity, context_, &target);
@@ -137,11 +141,11 @@ Interpreter::Effect Interpreter::compile(const ir::Select& select) {
       }
     });
     eval::Problem& problem = model_.current_problem();
-    for (eval::Entity* other : model_.declared()) {
+    for (eval::Entity* other :
+         select.verb == Objective ? llvm::makeArrayRef(model_.declared()) : llvm::ArrayRef<eval::Entity*>()) {
       // The caller's objectives stay, since one that the procedure declares will be gone.
       const bool is_callers = entity.declaration.is_local && other->declaration.id < entity.declaration.id;
-      const bool is_rival = other->kind() == ir::Kind::Objective && !is_callers;
-      if (select.verb == Objective && is_rival) problem.include(*other, false, context_);
+      if (other->kind() == ir::Kind::Objective && !is_callers) problem.include(*other, false, context_);
     }
     for (const auto& [member, amount] : chosen) {
       if (value) eval::assign_to(member, amount, target, context_);

@@ -9,11 +9,19 @@
 #include "frontend/files.h"
 #include "frontend/libraries.h"
 #include "frontend/savepoint.h"
+#include "ir/later_body.h"
+#include "ir/limits.h"
 
 namespace emod::interp {
 namespace {
 
-constexpr std::size_t deepest_call = 1000;
+template <typename Compiled>
+std::shared_ptr<Compiled> compiled_for(const ir::Call& call) {
+  const auto* later = call.later.target<ir::LaterBody>();
+  if (later == nullptr) return std::make_shared<Compiled>();
+  if (!later->shared->has_value()) *later->shared = std::make_shared<Compiled>();
+  return std::any_cast<std::shared_ptr<Compiled>>(*later->shared);
+}
 
 }  // namespace
 
@@ -23,6 +31,7 @@ Interpreter::Flow Interpreter::use(const ir::Expr& name) {
   await_first_rank();
   const std::string path = frontend::find_library(ir::plain_text(name.value), name.range);
   if (frontend_.libraries.contains(path)) return {};
+  ir::check_include_depth(readers_.size(), ir::plain_text(name.value), name.range);
   std::error_code ignored;
   const std::string near = std::filesystem::proximate(path, ignored);
   ir::SourceFile& source = frontend::load_source(near.empty() || near.starts_with("..") ? path : near, name.range);
@@ -54,8 +63,9 @@ Interpreter::Action Interpreter::compile(const ir::Call& call) {
     const ir::Body* body = nullptr;
     Action run;
   };
-  return [this, &call, arguments = compile(call.arguments), compiled = std::make_shared<Compiled>()] {
-    if (calls_.size() == deepest_call) throw ir::error(call.site, "calls are nested more than {} deep", deepest_call);
+  return [this, &call, arguments = compile(call.arguments), compiled = compiled_for<Compiled>(call)] {
+    if (calls_.size() == ir::deepest_calls) throw ir::calls_too_deep(call.site);
+    if (context_.is_stack_full()) throw ir::error(call.site, "calls and statements are nested too deeply here");
     if (compiled->body == nullptr) compiled->body = call.later ? &(compiled->own = call.later()) : &call.body;
     eval::Problem& problem = model_.current_problem();
     const auto leave = llvm::make_scope_exit(

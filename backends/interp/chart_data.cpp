@@ -8,6 +8,7 @@
 
 #include "backends/eval/loop.h"
 #include "backends/eval/operations.h"
+#include "backends/eval/room.h"
 #include "backends/interp/chart_names.h"
 #include "backends/interp/chart_table.h"
 #include "backends/io/display.h"
@@ -46,8 +47,13 @@ struct Column {
   }
 
   void for_each(Context& context, llvm::function_ref<void()> visit, std::size_t depth = 0) const {
-    if (depth < loops.size()) return loops[depth]->for_each(context, [&] { for_each(context, visit, depth + 1); });
-    if (!is_given || is_given(context)) visit();
+    if (depth == loops.size()) return !is_given || is_given(context) ? visit() : void();
+    eval::RoomWatch room(depth == 0 ? argument->indexing : nullptr, {"this chart", "points", 0, argument->range},
+                         context);
+    loops[depth]->for_each(context, [&] {
+      room.count_member();
+      for_each(context, visit, depth + 1);
+    });
   }
 
   double number(Context& context) const { return eval::to_number(code(context), *value, context); }
@@ -100,7 +106,9 @@ class Gathering {
     const bool is_dummy = first.label == nullptr && first.value->op == Op::Dummy;
     x_label_ = is_dummy ? axis_name(*plot_.indexing, first.value->slot, context_.model.program) : first.name(context_);
     eval::TupleTable rows(int(placing.size()) + 1);
+    eval::RoomWatch room(plot_.indexing, {"this chart", "points", 0, plot_.indexing->range}, context_);
     over.for_each(context_, [&] {
+      room.count_member();
       const auto [row, is_new] = rows.insert(key_of(placing, context_).data());
       if (is_new) add_position(first.code(context_));
       for (Group& group : groups_) group.column->for_each(context_, [&, row = row] { add_value(group, row); });

@@ -6,6 +6,7 @@
 
 #include "backends/eval/observed.h"
 #include "backends/interp/interpreter.h"
+#include "ir/limits.h"
 
 namespace emod::interp {
 namespace {
@@ -39,6 +40,10 @@ void Interpreter::set_option(eval::Options& options, const std::string& name, co
   if ((name == "time_limit" || name == "mip_gap" || name == "pl_bigM" || name == "pl_segments") &&
       number.value_or(0) < 0) {
     throw ir::error(place, "option {} cannot be negative", name);
+  }
+  if (name == "pl_bigM" && number == ir::infinity) throw ir::error(place, "option pl_bigM must be finite");
+  if ((name == "gutter_width" || name == "pl_segments") && number.value_or(0) > ir::widest_field) {
+    throw ir::error(place, "option {} may be at most {}", name, ir::widest_field);
   }
   options.set(name, value);
   if (name == "randseed") {

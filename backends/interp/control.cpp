@@ -30,6 +30,8 @@ Interpreter::Flow Interpreter::execute(const ir::Statement& statement) {
   } catch (ir::Interrupted& interruption) {
     if (!interruption.range.known()) interruption.range = statement.range;
     throw;
+  } catch (const std::bad_alloc&) {
+    throw ir::error(statement.range, "out of memory");
   }
 }
 
@@ -82,6 +84,8 @@ Interpreter::Action Interpreter::compile(const ir::Block& block) {
       } catch (ir::Interrupted& interruption) {
         if (!interruption.range.known()) interruption.range = block[index].range;
         throw;
+      } catch (const std::bad_alloc&) {
+        throw ir::error(block[index].range, "out of memory");
       }
     }
     return Flow{};
@@ -180,6 +184,12 @@ void Interpreter::declare(const ir::Declare& declaration) {
   if (!declared.is_local || !model_.entity(declared).live) {
     model_.declare(declared);
     declared.is_local ? locals_.push_back(&declared) : apply_settings(declared);
+  }
+  // An index set waits for its data. One that is written in numbers can be refused at once, used or not.
+  const bool is_in_matrix = declared.kind >= ir::Kind::Variable && declared.kind <= ir::Kind::Objective;
+  if (is_in_matrix && declared.indexing != nullptr && eval::is_product(*declared.indexing) &&
+      declared.domain_uses.declarations.empty() && !declared.domain_uses.results) {
+    model_.prepare_domain(model_.entity(declared), context_);
   }
   if (declared.kind == ir::Kind::Problem && declared.indexing == nullptr && !declared.is_argument) {
     model_.set_current_problem(model_.problem(declared, {}, context_));

@@ -3,6 +3,7 @@
 #include <llvm/Support/SaveAndRestore.h>
 
 #include "backends/eval/loop.h"
+#include "backends/eval/room.h"
 #include "backends/eval/suffixes.h"
 #include "backends/interp/interpreter.h"
 #include "backends/interp/proposals.h"
@@ -60,7 +61,11 @@ Interpreter::Effect Interpreter::compile(const ir::Record& record) {
     }
     // The values come first: keeping one changes the model, in the middle of a loop over it.
     std::vector<std::pair<eval::Tuple, eval::Value>> values;
-    over->for_each(context_, [&] { values.emplace_back(subscripts(context_), value(context_)); });
+    eval::RoomWatch room(record.indexing, {"this", "values", sizeof(values[0]), record.value->range}, context_);
+    over->for_each(context_, [&] {
+      room.count_member();
+      values.emplace_back(subscripts(context_), value(context_));
+    });
     for (const auto& [key, each] : values) block_->record(*record.declaration, key, each);
   };
 }
@@ -70,7 +75,9 @@ Interpreter::Effect Interpreter::compile(const ir::Update& update) {
   return [this, &proposal, over = compiler_.loop(proposal.indexing), find = compiler_.member(*proposal.target),
           value = compiler_.value(*proposal.value)] {
     block_->proposals->note_update();
+    eval::RoomWatch room(proposal.indexing, {"this", "values", 0, proposal.target->range}, context_);
     over->for_each(context_, [&] {
+      room.count_member();
       const eval::Value proposed = value(context_);
       block_->proposals->propose(find(context_), proposed, *proposal.target);
     });

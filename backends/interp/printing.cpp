@@ -1,5 +1,6 @@
 // display, print, printf and expand.
 #include "backends/eval/loop.h"
+#include "backends/eval/room.h"
 #include "backends/eval/strings.h"
 #include "backends/interp/interpreter.h"
 #include "backends/io/display.h"
@@ -34,7 +35,7 @@ Text compile_print(const ir::Listing& listing, eval::Compiler& compiler, Context
     const bool is_set = leaf->type == ir::Type::Set;
     codes.emplace_back(is_set ? nullptr : compiler.value(*leaf), is_set ? compiler.set(*leaf) : nullptr);
   }
-  return [&context, each, codes](std::string& out) {
+  return [&context, each, codes, leaves](std::string& out) {
     const io::NumberStyle style(context.model.options(), "print");
     const std::string separator = context.model.options().text("print_separator");
     bool is_first = true;
@@ -45,6 +46,7 @@ Text compile_print(const ir::Listing& listing, eval::Compiler& compiler, Context
     each(context, [&](std::size_t leaf) {
       if (codes[leaf].first) return add(codes[leaf].first(context));
       const eval::SetHandle set = codes[leaf].second(context);
+      eval::check_room(set->size(), {"this", "members", 2, leaves[leaf]->range});
       for (eval::Cursor cursor(*set); !cursor.done(); cursor.advance()) {
         for (const eval::Atom atom : cursor.tuple()) add(ir::to_value(atom));
       }

@@ -17,13 +17,12 @@
 #include "frontend/files.h"
 #include "frontend/savepoint.h"
 #include "ir/interrupted.h"
+#include "ir/limits.h"
 
 namespace emod::interp {
 namespace {
 
 using Verb = ir::Command::Verb;
-
-constexpr std::size_t most_errors = 50;
 
 bool is_command(const ir::Statement& statement, std::initializer_list<Verb> verbs) {
   const auto* command = std::get_if<ir::Command>(&statement.action);
@@ -99,7 +98,7 @@ void Interpreter::run_file(const std::string& name, frontend::Mode mode) {
 
 std::optional<frontend::Item> Interpreter::next_item(frontend::Reader& reader) {
   ir::stop_if_interrupted();
-  if (!is_at_prompt_) return errors_.size() < most_errors ? reader.next() : std::nullopt;
+  if (!is_at_prompt_) return errors_.size() < ir::most_errors ? reader.next() : std::nullopt;
   // Checking the rest would declare its names, and might `reset`.
   if (has_failed_) return std::nullopt;
   const frontend::Savepoint savepoint(frontend_);
@@ -183,7 +182,8 @@ Interpreter::Flow Interpreter::take(const ir::Statement& statement) {
 }
 
 Interpreter::Flow Interpreter::load(Verb verb, const std::string& name, ir::SourceRange named_at) {
-  if (readers_.size() >= frontend::deepest_include) throw ir::error(named_at, "'{}' includes itself", name);
+  ir::check_include_depth(readers_.size(), name, named_at);
+  if (context_.is_stack_full()) throw ir::error(named_at, "files and statements are nested too deeply here");
   before_using_files(false);
   outputs_.flush_all();
   await_first_rank();

@@ -6,6 +6,7 @@
 
 #include <stdio_ext.h>
 
+#include "backends/eval/room.h"
 #include "backends/interp/lockstep.h"
 #include "backends/interp/reporter.h"
 #include "backends/io/progress.h"
@@ -44,6 +45,8 @@ Interpreter::Study::Study(Interpreter& interpreter, const ir::Study& study)
 void Interpreter::Study::start() {
   eval::Context& context = interpreter_.context_;
   cases_ = members_(context).share();
+  // Each has its status recorded: a key, a place in the index and a value.
+  eval::check_room(cases_->size(), {"this study", "cases", 20, study_.indexing->range});
   seed_ = given_seed_ ? eval::Value(given_seed_(context) + 0.0).bits() : model_.random.next_bits();
   keeps_bases_ = interpreter_.loops_ > 0;
   const std::uint64_t outer_case = interpreter_.case_ != nullptr ? interpreter_.case_->serial : 0;

@@ -1,4 +1,5 @@
 // The columns that a table declaration stands for.
+#include "backends/eval/room.h"
 #include "backends/interp/table_transfer.h"
 
 namespace emod::interp {
@@ -25,6 +26,8 @@ std::vector<FileColumn> file_columns(const ir::Table& table, Direction direction
     }
     if (group.empty()) continue;
     const eval::SetPtr members = compiler.members(across)(context).share();
+    if (across != nullptr)
+      eval::check_room(members->size(), {"this table", "columns", sizeof(FileColumn), across->range});
     for (eval::Position position = 0; position < members->size(); ++position) {
       const eval::Tuple member = members->member(position);
       bind_dummies(across, member.data(), context);

@@ -4,6 +4,7 @@
 
 #include "backends/eval/data.h"
 #include "backends/eval/loop.h"
+#include "backends/eval/room.h"
 #include "backends/interp/table_transfer.h"
 
 namespace emod::interp {
@@ -29,6 +30,12 @@ eval::Code<Value> compile_cell(const ir::TableColumn& column, eval::Compiler& co
   };
 }
 
+eval::Bulk rows_of(const ir::Declaration& declaration) {
+  const ir::Table& table = declaration.table;
+  const std::size_t cells = std::max<std::size_t>(table.keys.size(), 1);
+  return {"this table", "rows", static_cast<int>(cells * sizeof(Value)), declaration.range};
+}
+
 // Those that the table names, or else all that any column has.
 SetPtr row_keys(const ir::Declaration& declaration, const std::vector<SetPtr>& column_rows, Context& context) {
   const ir::Table& table = declaration.table;
@@ -46,6 +53,7 @@ SetPtr row_keys(const ir::Declaration& declaration, const std::vector<SetPtr>& c
   }
   eval::TupleTable all(table.keys.size());
   for (const SetPtr& set : sets) {
+    eval::check_room(set->size(), rows_of(declaration));
     for (eval::Cursor cursor(*set); !cursor.done(); cursor.advance()) all.insert(cursor.tuple().data());
   }
   return eval::Set::listed(std::move(all));
@@ -65,6 +73,7 @@ void add_keyed_rows(io::TableRows& rows, const ir::Declaration& declaration, con
     column_rows.push_back(own != nullptr ? compiler.members(own)(context).share() : nullptr);
   }
   const SetPtr keys = row_keys(declaration, column_rows, context);
+  eval::check_room(keys->size(), rows_of(declaration));
   for (eval::Cursor cursor(*keys); !cursor.done(); cursor.advance()) {
     const eval::Atom* key = cursor.tuple().data();
     for (const eval::Atom atom : cursor.tuple()) rows.cells.push_back(ir::to_value(atom));
@@ -77,7 +86,8 @@ void add_keyed_rows(io::TableRows& rows, const ir::Declaration& declaration, con
 }
 
 // MathProg's form, in which every column is an expression.
-void add_plain_rows(io::TableRows& rows, const ir::Table& table, Context& context) {
+void add_plain_rows(io::TableRows& rows, const ir::Declaration& declaration, Context& context) {
+  const ir::Table& table = declaration.table;
   eval::Compiler compiler(context.model);
   std::vector<eval::Code<Value>> cells;
   cells.reserve(table.columns.size());
@@ -87,7 +97,9 @@ void add_plain_rows(io::TableRows& rows, const ir::Table& table, Context& contex
     }
     cells.push_back(compiler.value(*column.value));
   }
+  eval::RoomWatch room(table.rows, rows_of(declaration), context);
   compiler.loop(table.rows)->for_each(context, [&] {
+    room.count_member();
     for (const eval::Code<Value>& cell : cells) rows.cells.push_back(cell(context));
   });
 }
@@ -106,7 +118,7 @@ io::TableRows rows_to_write(const ir::Declaration& declaration, Context& context
     throw ir::error(column.declared->name->range, "two columns are called '{}'", ir::plain_text(column.name));
   }
   if (rows.names.empty()) throw ir::error(declaration.range, "'{}' has no column to write", declaration.name);
-  table.has_keys ? add_keyed_rows(rows, declaration, columns, context) : add_plain_rows(rows, table, context);
+  table.has_keys ? add_keyed_rows(rows, declaration, columns, context) : add_plain_rows(rows, declaration, context);
   return rows;
 }
 

@@ -1,6 +1,7 @@
 // Evaluates what `display` shows.
 #include "backends/eval/data.h"
 #include "backends/eval/loop.h"
+#include "backends/eval/room.h"
 #include "backends/io/display.h"
 #include "ir/unparse.h"
 
@@ -9,6 +10,14 @@ namespace {
 
 using eval::Context;
 using ItemCode = std::function<void(Context&, std::vector<Shown>&)>;
+
+constexpr int bytes_shown = 24;  // for a value or member, with its key and its text
+
+eval::SetPtr shown_set(const eval::SetCode& code, const ir::Expr& expr, Context& context) {
+  eval::SetPtr set = code(context).share();
+  eval::check_room(set->size(), {"this", "members", bytes_shown, expr.range});
+  return set;
+}
 
 std::string heading(const ir::Expr& expr, const ir::Dummy* known, const Context& context) {
   return ir::unparse(expr, known, context.slots);
@@ -50,9 +59,11 @@ ItemCode compile_leaf(eval::Compiler& compiler, const ir::Expr& item, const ir::
   eval::Code<bool> is_given = item.whole ? compile_is_given(compiler, leaf) : nullptr;
   if (leaf.type == ir::Type::Set) {
     return [&item, &leaf, over, is_given, set = compiler.set(leaf)](Context& context, std::vector<Shown>& all) {
+      eval::RoomWatch room(item.indexing, {"this", "sets", is_given ? 0 : int{sizeof(Shown)}, item.range}, context);
       over->for_each(context, [&] {
+        room.count_member();
         if (is_given && !is_given(context)) return;
-        all.push_back({&leaf, heading(leaf, item.indexing->scope, context), set(context).share()});
+        all.push_back({&leaf, heading(leaf, item.indexing->scope, context), shown_set(set, leaf, context)});
       });
     };
   }
@@ -60,7 +71,11 @@ ItemCode compile_leaf(eval::Compiler& compiler, const ir::Expr& item, const ir::
              Context& context, std::vector<Shown>& all) {
     Shown shown{&leaf, item.whole ? std::string(item.range.text()) : heading(leaf, item.scope, context)};
     shown.arity = static_cast<int>(item.indexing->slots.size());
+    const bool may_be_sparse =
+        is_given && leaf.declaration->definition == nullptr && leaf.declaration->fallback == nullptr;
+    eval::RoomWatch room(item.indexing, {"this", "values", may_be_sparse ? 0 : bytes_shown, item.range}, context);
     over->for_each(context, [&] {
+      room.count_member();
       if (is_given && !is_given(context)) return;
       shown.values.push_back(value(context));
       for (const int slot : item.indexing->slots) shown.keys.push_back(context.slots[slot]);
@@ -77,7 +92,7 @@ void compile_item(eval::Compiler& compiler, const ir::Expr& item, std::vector<It
     for (const ir::Expr* leaf : item.operands) codes.push_back(compile_leaf(compiler, item, *leaf));
   } else if (item.type == ir::Type::Set) {
     codes.emplace_back([&item, set = compiler.set(item)](Context& context, std::vector<Shown>& all) {
-      all.push_back({&item, heading(item, item.scope, context), set(context).share()});
+      all.push_back({&item, heading(item, item.scope, context), shown_set(set, item, context)});
     });
   } else {
     eval::TupleCode subscripts;

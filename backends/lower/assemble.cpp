@@ -2,34 +2,37 @@
 #include <llvm/ADT/STLExtras.h>
 #include <malloc.h>
 
+#include "backends/eval/room.h"
 #include "backends/eval/zeroed_array.h"
 #include "backends/lower/lowered.h"
 
 namespace emod::lower {
 namespace {
 
+using Count = std::uint32_t;
+
 // A number for each member of each variable. It is allocated zeroed, so members that never occur take no memory.
 class Counters {
  public:
   explicit Counters(eval::Model& model) : model_(model), by_variable_(model.program.declaration_count()) {}
 
-  int& operator[](const Term& term) {
+  Count& operator[](const Term& term) {
     if (term.variable == helper_variable) return helpers[first_helper + term.position];
     Array& array = by_variable_[term.variable];
     if (array == nullptr) array = allocate(term.variable);
     return array[term.position];
   }
-  int* of(std::uint32_t variable) { return by_variable_[variable].get(); }
+  Count* of(std::uint32_t variable) { return by_variable_[variable].get(); }
   std::uint32_t variables() const { return by_variable_.size(); }
 
-  std::vector<int> helpers;
+  std::vector<Count> helpers;
   std::size_t first_helper = 0;  // of the chunk at hand
 
  private:
-  using Array = eval::ZeroedArray<int>;
+  using Array = eval::ZeroedArray<Count>;
 
   Array allocate(std::uint32_t variable) {
-    Array array = eval::zeroed_array<int>(model_.entity(variable).domain->size());
+    Array array = eval::zeroed_array<Count>(model_.entity(variable).domain->size());
     if (array == nullptr) throw std::bad_alloc();
     return array;
   }
@@ -39,8 +42,8 @@ class Counters {
 };
 
 // A count is kept doubled, and its lowest bit says that the objective or a formula has the variable.
-constexpr int one_entry = 2;
-constexpr int in_objective = 1;
+constexpr Count one_entry = 2;
+constexpr Count in_objective = 1;
 
 }  // namespace
 
@@ -50,6 +53,8 @@ void Lowered::assemble(eval::Model& model, bool frees_rows) {
   std::vector<eval::Stretch> helpers;
   std::size_t nonzeros = 0;
   for_each_chunk([&](Chunk& chunk, bool is_objective) {
+    nonzeros += (is_objective ? 0 : chunk.rows.terms.size()) + chunk.helper_rows.terms.size();
+    eval::check_room(static_cast<Position>(nonzeros), {"the problem", "nonzeros"});
     counters.first_helper = helpers.size();
     llvm::append_range(helpers, chunk.helpers);
     counters.helpers.resize(helpers.size());
@@ -59,13 +64,9 @@ void Lowered::assemble(eval::Model& model, bool frees_rows) {
       for (const Term& term : chunk.rows.terms) counters[term] += one_entry;
     }
     for (const Term& term : chunk.helper_rows.terms) counters[term] += one_entry;
-    nonzeros += (is_objective ? 0 : chunk.rows.terms.size()) + chunk.helper_rows.terms.size();
   });
   for (const Term& term : formula_variables_) {
     if (term.coefficient != 0) counters[term] |= in_objective;
-  }
-  if (nonzeros > static_cast<std::size_t>(eval::most_members)) {
-    throw ir::error({}, "the problem has {} nonzeros; the limit is {}", nonzeros, eval::most_members);
   }
 
   // From here on a counter holds its column's number. `start` is one place ahead: scattering moves it into step.
@@ -73,7 +74,7 @@ void Lowered::assemble(eval::Model& model, bool frees_rows) {
   columns_.clear();
   std::size_t count = helpers.size();
   for (std::uint32_t id = 0; id < counters.variables(); ++id) {
-    const int* counts = counters.of(id);
+    const Count* counts = counters.of(id);
     if (counts == nullptr) continue;
     Columns& group = columns_.emplace_back(Columns{&model.entity(id)});
     group.domain = group.variable->domain;
@@ -84,17 +85,18 @@ void Lowered::assemble(eval::Model& model, bool frees_rows) {
     }
     count += group.positions.size();
   }
+  eval::check_room(static_cast<Position>(count), {"the problem", "columns"});
   matrix.start.assign(count + 1, 0);
   int column = 0;
   int entries = 0;
-  const auto number = [&](int& counter) {
+  const auto number = [&](Count& counter) {
     matrix.start[column + 1] = entries;
-    entries += counter / one_entry;
+    entries += static_cast<int>(counter / one_entry);
     counter = column++;
   };
   for (Columns& group : columns_) {
     group.first = column;
-    int* counts = counters.of(group.variable->declaration.id);
+    Count* counts = counters.of(group.variable->declaration.id);
     for (const std::uint32_t position : group.positions) number(counts[position]);
   }
   llvm::for_each(counters.helpers, number);
@@ -148,7 +150,8 @@ bool Lowered::append_columns(std::vector<NewTerm> terms) {
     return each.term.variable == last.variable && each.term.position > last.position;
   };
   const bool has_helpers = group.first + std::ssize(group.positions) < instance_.columns();
-  if (has_helpers || !llvm::all_of(terms, follows)) return false;
+  const std::size_t most_after = std::max(instance_.matrix.row.size(), instance_.cost.size()) + terms.size();
+  if (has_helpers || most_after > eval::most_members || !llvm::all_of(terms, follows)) return false;
   llvm::sort(terms, [](const NewTerm& left, const NewTerm& right) {
     return std::pair(left.term.position, left.row) < std::pair(right.term.position, right.row);
   });

@@ -6,8 +6,10 @@
 #include <cmath>
 
 #include "backends/eval/formulas.h"
+#include "backends/eval/room.h"
 #include "backends/eval/suffixes.h"
 #include "backends/eval/threads.h"
+#include "backends/lower/finite.h"
 #include "backends/lower/reformulate.h"
 #include "backends/solvers/cores.h"
 #include "ir/interrupt.h"
@@ -22,15 +24,19 @@ constexpr auto serial_time = std::chrono::milliseconds(2);
 
 constexpr std::size_t longest_scratch = 1 << 16;
 
+// In a chunk, and again in the instance.
+constexpr int bytes_per_nonzero = sizeof(Term) + sizeof(int) + sizeof(double);
+
 struct Task {
   Block* block;
   std::size_t chunk;
   Position first;
   Position last;
+  std::atomic<Position>* nonzeros;  // of all tasks
 };
 
 // `row` is the thread's scratch space, so that a chunk's own arrays are allocated once, at their final size.
-void run(const Task& task, eval::Row& row, eval::Context& context) {
+void fill(const Task& task, eval::Row& row, eval::Context& context) {
   ir::stop_if_interrupted();
   eval::Entity& entity = *task.block->entity;
   const eval::Stopwatch stopwatch(context.model.timing, entity.seconds);
@@ -46,6 +52,13 @@ void run(const Task& task, eval::Row& row, eval::Context& context) {
   }
   row.terms.clear();
   row.reads_values = false;
+  std::size_t counted = 0;
+  const auto count_nonzeros = [&] {
+    const Position more = std::ssize(row.terms) - std::exchange(counted, row.terms.size());
+    if (entity.kind() != ir::Kind::Constraint) return;
+    eval::check_room(*task.nonzeros += more,
+                     {"so far, the problem", "nonzeros", bytes_per_nonzero, entity.declaration.range});
+  };
   eval::Frame frame(context, entity.declaration);
   eval::Cursor cursor(*entity.domain, task.block->members[task.first]);
   for (Position index = task.first; index < task.last; ++index) {
@@ -67,19 +80,33 @@ void run(const Task& task, eval::Row& row, eval::Context& context) {
       if (row.reads_values) error.add_note(fmt::format("this is in {}", entity.member_name(cursor.position())));
       throw;
     }
+    const FiniteCheck check({&entity, cursor.position()}, context);
+    const int helper_rows = chunk.helper_rows.size();
     if (!row.pieces.empty()) linearise_pieces(row, entity, chunk, context);
     row.tidy(first);
-    check_finite(row, first, entity, cursor.position(), context);
+    check.row(row, first);
+    if (chunk.helper_rows.size() > helper_rows) check.helper_rows(chunk.helper_rows, helper_rows);
     const eval::Stretch bounds = eval::row_bounds(entity, row.constant, context);
+    check.bounds(bounds);
+    if (row.terms.size() - counted > longest_scratch) count_nonzeros();
     rows.ends.push_back(row.terms.size());
     rows.lower.push_back(bounds.lower);
     rows.upper.push_back(bounds.upper);
   }
+  count_nonzeros();
   // One very long row, such as an objective, is handed over instead: two copies would set the peak of memory.
   const bool is_long = row.terms.size() > longest_scratch && row.terms.size() > row.terms.capacity() / 3;
   rows.terms = is_long ? std::exchange(row.terms, {}) : row.terms;
   chunk.constant = row.constant;
   chunk.reads_values = row.reads_values;
+}
+
+void run(const Task& task, eval::Row& row, eval::Context& context) {
+  try {
+    fill(task, row, context);
+  } catch (const std::bad_alloc&) {
+    throw eval::out_of_memory(task.block->entity->declaration);
+  }
 }
 
 // Tasks are taken in order, so when one fails all before it are done or under way, and the first failure is found.
@@ -106,26 +133,6 @@ void run_in_parallel(llvm::ArrayRef<Task> tasks, eval::Model& model, int threads
 }
 
 }  // namespace
-
-void check_finite(const eval::Row& row, std::size_t first, const eval::Entity& entity, Position position,
-                  eval::Context& context) {
-  const ir::Declaration& declaration = entity.declaration;
-  const auto error = [&](const std::string& message) {
-    return context.error(declaration.range, declaration.indexing ? declaration.indexing->scope : nullptr, message);
-  };
-  for (const Term& term : llvm::drop_begin(row.terms, first)) {
-    if (std::isfinite(term.coefficient)) continue;
-    const std::string column = term.variable == helper_variable ? "a piecewise-linear term"
-                               : term.variable == eval::formula_variable
-                                   ? "a nonlinear term"
-                                   : context.model.entity(term.variable).member_name(term.position);
-    throw error(
-        fmt::format("in {}, the coefficient of {} is not a finite number", entity.member_name(position), column));
-  }
-  if (std::isnan(row.constant) || (std::isinf(row.constant) && entity.kind() == ir::Kind::Objective)) {
-    throw error(fmt::format("the constant part of {} is not a finite number", entity.member_name(position)));
-  }
-}
 
 void Rows::add(llvm::ArrayRef<Term> row, double least, double most) {
   llvm::copy_if(row, std::back_inserter(terms), [](const Term& term) { return term.coefficient != 0; });
@@ -156,12 +163,14 @@ bool Block::has_terms_of(const Block& other) const {
 
 void generate(llvm::ArrayRef<Block*> blocks, eval::Context& context, int threads) {
   std::vector<Task> tasks;
+  std::atomic<Position> nonzeros = 0;
   for (Block* block : blocks) {
     const Position size = block->members.size;
     const Position rows_per_chunk = block->rows_per_chunk();
     block->chunks.resize((size + rows_per_chunk - 1) / rows_per_chunk);
     for (Position first = 0; first < size; first += rows_per_chunk) {
-      tasks.push_back({block, std::size_t(first / rows_per_chunk), first, std::min(size, first + rows_per_chunk)});
+      tasks.push_back(
+          {block, std::size_t(first / rows_per_chunk), first, std::min(size, first + rows_per_chunk), &nonzeros});
     }
   }
   // Random numbers must be drawn in one order.

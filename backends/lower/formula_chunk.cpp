@@ -6,6 +6,7 @@
 #include <cmath>
 
 #include "backends/eval/suffixes.h"
+#include "backends/lower/finite.h"
 #include "backends/lower/reformulate.h"
 #include "ir/interrupt.h"
 
@@ -33,6 +34,7 @@ class ChunkFiller {
     if (cuts) {
       cut_into_pieces(row, member, segments, formulas_, context_);
       linearise_pieces(row, *member.entity, chunk_, context_);
+      FiniteCheck(member, context_).row(row);
     }
     chunk_.constant = row.constant;
     add(chunk_.rows, row, {});
@@ -42,6 +44,7 @@ class ChunkFiller {
   void add_constraint(eval::Member member) {
     Row row = generate(member, member.entity->code->linear, false);
     Stretch bounds = eval::row_bounds(*member.entity, row.constant, context_);
+    FiniteCheck(member, context_).bounds(bounds);
     if (member.entity->declaration.complement != nullptr) {
       add_complement(member, bounds);
     } else if (std::isinf(bounds.lower) != std::isinf(bounds.upper)) {
@@ -53,9 +56,12 @@ class ChunkFiller {
  private:
   Row generate(eval::Member member, const eval::LinearCode& code, bool fully, double factor = 1) {
     Row row;
+    const formula::Id first_node = formulas_.graph.size();
     code(context_, factor, row);
     formulas_.spread(row, fully);
-    check_finite(row, 0, *member.entity, member.position, context_);
+    const FiniteCheck check(member, context_);
+    check.row(row);
+    check.formulas(formulas_.graph, first_node);
     return row;
   }
 
@@ -127,15 +133,22 @@ bool fill_chunk(Block& block, std::size_t index, int segments, eval::Formulas& f
   const llvm::SaveAndRestore building(context.formulas, &formulas);
   ChunkFiller filler(block.chunks[index] = {.reads_values = true, .needs_formulas = true}, formulas, context);
   eval::Frame frame(context, entity.declaration);
+  const Rows& helper_rows = block.chunks[index].helper_rows;
+  bool is_approximate = false;
   const Position first = static_cast<Position>(index) * block.rows_per_chunk();
   for (Position at = first; at < std::min(block.members.size, first + block.rows_per_chunk()); ++at) {
     ir::stop_if_interrupted();
     const eval::Member member{&entity, block.members[at]};
     frame.bind(entity.domain->member(member.position));
-    if (entity.kind() == ir::Kind::Objective) return filler.add_objective(member, segments);
-    filler.add_constraint(member);
+    const int first_helper_row = helper_rows.size();
+    if (entity.kind() == ir::Kind::Objective) {
+      is_approximate = filler.add_objective(member, segments);
+    } else {
+      filler.add_constraint(member);
+    }
+    FiniteCheck(member, context).helper_rows(helper_rows, first_helper_row);
   }
-  return false;
+  return is_approximate;
 }
 
 }  // namespace emod::lower

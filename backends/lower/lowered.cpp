@@ -5,10 +5,13 @@
 #include <cmath>
 
 #include "backends/eval/changes.h"
+#include "backends/eval/room.h"
 #include "backends/eval/suffixes.h"
 
 namespace emod::lower {
 namespace {
+
+constexpr int bytes_per_row = 4 * sizeof(double);  // its bounds, in a chunk and again in the instance
 
 bool has_rows(const eval::Entity& entity) {
   return entity.kind() == ir::Kind::Constraint ||
@@ -78,6 +81,8 @@ Lowered::Changes Lowered::update_blocks(eval::Context& context, const Settings& 
     if (!has_rows(*entity) || !problem.may_hold(*entity, context)) continue;
     model.generating = entity;
     const eval::Selection& members = problem.selection(*entity, context);
+    const Position own_rows = entity->kind() == ir::Kind::Constraint ? members.size : 0;
+    eval::check_room(rows + own_rows, {"with this, the problem", "rows", bytes_per_row, entity->declaration.range});
     Block* before = old_blocks[entity];
     if (before != nullptr && keep(*before, members, rows, changes, context)) {
       constraints_.push_back(std::move(*before));
@@ -85,7 +90,7 @@ Lowered::Changes Lowered::update_blocks(eval::Context& context, const Settings& 
       stale.push_back(constraints_.size());
       constraints_.push_back(remade(entity, members, before));
     }
-    if (entity->kind() == ir::Kind::Constraint) rows += static_cast<int>(members.size);
+    rows += static_cast<int>(own_rows);
   }
   regenerated_.clear();
 
@@ -125,8 +130,7 @@ void Lowered::copy_row_bounds() {
   for_each_chunk([&](Chunk& chunk, bool is_objective) {
     count += (is_objective ? 0 : chunk.rows.size()) + chunk.helper_rows.size();
   });
-  if (count > static_cast<std::size_t>(eval::most_members))
-    throw ir::error({}, "the problem has too many rows: {}", count);
+  eval::check_room(static_cast<Position>(count), {"the problem", "rows"});
   for (std::vector<double>* bounds : {&instance_.row_lower, &instance_.row_upper}) {
     bounds->clear();
     bounds->reserve(count);

@@ -4,6 +4,7 @@
 
 #include "backends/eval/data.h"
 #include "backends/eval/operations.h"
+#include "backends/eval/room.h"
 #include "backends/eval/suffixes.h"
 #include "backends/solvers/bounds.h"
 
@@ -52,6 +53,8 @@ void for_each_variable(const Lowered& lowered, eval::Context& context,
     const auto group = llvm::find_if(lowered.columns(), [&](const Columns& each) { return each.variable == variable; });
     try {
       visit(*variable, group != lowered.columns().end() ? Used(group->positions) : Used());
+    } catch (const eval::TooLarge&) {
+      throw;
     } catch (const ir::Error&) {
       // Data is needed only when something uses it, and nothing uses these members.
     }
@@ -169,11 +172,11 @@ void recompute_reduced_costs(const Lowered& lowered, eval::Context& context) {
 void store_solution(const Lowered& lowered, const solvers::Solution& solution, eval::Context& context) {
   eval::Model& model = context.model;
   const std::optional<double> places = model.options().number("solution_round");
+  const int whole_places = model.options().whole("solution_round");
   const int digits = model.options().whole("solution_precision");
   const auto rounded = [&](double value) {
     if (!places && digits <= 0) return value;
-    return (places ? eval::round_to_places(value, static_cast<int>(*places)) : eval::round_to_digits(value, digits)) +
-           0.0;
+    return (places ? eval::round_to_places(value, whole_places) : eval::round_to_digits(value, digits)) + 0.0;
   };
   for (const Columns& group : lowered.columns()) {
     eval::Entity& variable = *group.variable;

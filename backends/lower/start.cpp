@@ -2,12 +2,23 @@
 
 #include <llvm/ADT/STLExtras.h>
 
+#include <cmath>
 #include "backends/eval/data.h"
 #include "backends/eval/formulas.h"
 #include "backends/eval/suffixes.h"
 
 namespace emod::lower {
 namespace {
+
+double finite_start(double value, eval::Member member) {
+  if (std::isfinite(value)) return value;
+  const eval::Entity& entity = *member.entity;
+  throw ir::error(entity.declaration.range, "the starting value of {} is not a finite number",
+                  entity.member_name(member.position))
+      .with_note(entity.last_given.known()
+                     ? fmt::format("'{}' was last given a value at {}", entity.name(), entity.last_given.place())
+                     : "");
+}
 
 std::vector<const Block*> row_blocks(const Lowered& lowered) {
   std::vector<const Block*> blocks;
@@ -24,14 +35,16 @@ solvers::Start stored_start(const Lowered& lowered, eval::Context& context) {
   solvers::Start start;
   for (const Columns& group : lowered.columns()) {
     for (const std::uint32_t position : group.positions) {
-      start.values.push_back(eval::variable_value({group.variable, position}, context));
+      const eval::Member variable{group.variable, position};
+      start.values.push_back(finite_start(eval::variable_value(variable, context), variable));
     }
   }
   for (const Block& block : lowered.constraints()) {
     if (block.entity->kind() != ir::Kind::Constraint) continue;
     context.model.prepare(*block.entity, context);
     for (Position index = 0; index < block.members.size; ++index) {
-      start.duals.push_back(eval::value_at(*block.entity, block.members[index], context, nullptr).number());
+      const eval::Member row{block.entity, block.members[index]};
+      start.duals.push_back(finite_start(eval::value_at(*row.entity, row.position, context, nullptr).number(), row));
     }
   }
   const double last_result = context.model.current_problem().outcome.code;

@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 #include <llvm/ADT/STLExtras.h>
+#include "backends/eval/room.h"
 
 namespace emod::network {
 namespace {
@@ -35,8 +36,9 @@ Graph::Graph(const ir::Network& network, eval::Context& context) : network(netwo
   eval::Position items = 0;
   for (const ir::Element& element : network.elements) {
     members.push_back({compiler.members(element.indexing)(context).share()});
-    items += members.back().keys->size();
+    items += std::min(members.back().keys->size(), most_items + 1);
     if (items > most_items) throw ir::error(element.range, "a network may have at most {} nodes and links", most_items);
+    eval::check_room(items, {"this network", "nodes and links", sizeof(Link), element.range});
   }
   add_nodes();
   add_links(context);
@@ -51,6 +53,8 @@ Graph::Graph(const ir::Network& network, eval::Context& context) : network(netwo
     note_given(node);
   }
   place_cells();
+  eval::check_room(years->size(), {"this network", "years", 0, network.years->range});
+  eval::check_room(years->size() * result_cells, {"this network", "results", sizeof(Value), network.years->range});
   pack_cells();
   find_districts();
 }

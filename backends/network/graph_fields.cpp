@@ -2,6 +2,7 @@
 #include <fmt/format.h>
 #include <llvm/ADT/STLExtras.h>
 
+#include "backends/eval/room.h"
 #include "backends/network/graph.h"
 
 namespace emod::network {
@@ -186,6 +187,8 @@ void Graph::place_cells(Role role) {
         if (twin >= 0 && other.fields[twin].role == role && other.fields[twin].set < 0)
           cell = places[links[link].fields[far] + twin].cell;
       }
+      eval::check_room(eval::Position{cells} + cell_count(node, field),
+                       {"this network", "values", 0, node.element->range});
       if (cell < 0) cell = std::exchange(cells, cells + cell_count(node, field));
     });
     range.end = cells;
