@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from cases import CASES, write_data
+from limits import run_limits
 from networks import run_networks
 from studies import run_studies
 
@@ -126,6 +127,9 @@ class Bench:
             if change != "column":
                 self.compare(f"loop: {change}", script, {"x10 long": [*script, "--set", "rounds=20000"]}, 1)
 
+    def limits(self) -> None:
+        run_limits(self)
+
     def networks(self) -> None:
         run_networks(self)
 
@@ -150,7 +154,7 @@ class Bench:
 
 
 def main() -> None:
-    parts = [*CASES, "scaling", "loops", "studies", "networks", "nonlinear", "tiny"]
+    parts = [*CASES, "scaling", "loops", "studies", "networks", "nonlinear", "limits", "tiny"]
     parser = argparse.ArgumentParser(prog="./dev bench", description=__doc__)
     parser.add_argument("build", type=Path, help=argparse.SUPPRESS)
     parser.add_argument("parts", nargs="*", help=f"any of {', '.join(parts)} (default: all)")
