@@ -62,8 +62,4 @@ struct Block {
 // same for any number of threads.
 void generate(llvm::ArrayRef<Block*> blocks, eval::Context& context, int threads);
 
-// Of the row's constant, and its terms from `first` on. The entity's dummies are bound.
-void check_finite(const eval::Row& row, std::size_t first, const eval::Entity& entity, Position position,
-                  eval::Context& context);
-
 }  // namespace emod::lower
