@@ -47,12 +47,13 @@ using Used = llvm::ArrayRef<std::uint32_t>;
 void for_each_variable(const Lowered& lowered, eval::Context& context,
                        llvm::function_ref<void(eval::Entity&, Used)> visit) {
   eval::Problem& problem = context.model.current_problem();
+  llvm::DenseMap<const eval::Entity*, Used> used;
+  for (const Columns& group : lowered.columns()) used[group.variable] = group.positions;
   for (eval::Entity* variable : context.model.declared()) {
     if (variable->kind() != ir::Kind::Variable || variable->declaration.is_defined_variable()) continue;
     if (!problem.may_hold(*variable, context) && !problem.was_commanded(*variable)) continue;
-    const auto group = llvm::find_if(lowered.columns(), [&](const Columns& each) { return each.variable == variable; });
     try {
-      visit(*variable, group != lowered.columns().end() ? Used(group->positions) : Used());
+      visit(*variable, used.lookup(variable));
     } catch (const eval::TooLarge&) {
       throw;
     } catch (const ir::Error&) {
