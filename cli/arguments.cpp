@@ -32,6 +32,7 @@ Options:
   --checkpoint FILE         keep the finished cases of studies in FILE, and resume from it
   --json FILE               write the solves and records to FILE
   --report FILE.html        write a page with the results, tables and charts
+  --safe                    refuse shell, external solvers, and files outside the working folder
   --timing                  print the time and size of each declaration
   --no-optimise             run indexing expressions exactly as written, to rule out a fault in emod
   -h, --help                print this help
@@ -49,8 +50,8 @@ Options after -m:
   --nomip                   treat integer variables as continuous
   --seed N                  seed the random functions
 
-Exit status: 0 done, 1 an error in the model, data or script, 2 a wrong command line,
-3 'emod solve' found no optimum.
+Exit status: 0 done, 1 an error in the model, data or script, or a fault such as a full disk,
+2 a wrong command line, 3 'emod solve' found no optimum.
 )";
 
 // They choose among glpsol's algorithms, which changes no answer.
@@ -130,6 +131,7 @@ Arguments parse(std::vector<std::string> words) {
   app.add_option("--checkpoint", arguments.checkpoint);
   app.add_option("--json", arguments.json);
   app.add_option("--report", arguments.page)->check(page_name_fault);
+  app.add_flag("--safe", arguments.safe);
   app.add_flag("--timing", arguments.timing);
   app.add_flag("!--no-optimise", arguments.optimise);
   if (arguments.as_glpsol) {

@@ -24,6 +24,7 @@ struct Arguments {
   std::string checkpoint;
   std::string json;
   std::string page;  // --report
+  bool safe = false;
   bool timing = false;
   bool optimise = true;
 

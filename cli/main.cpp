@@ -5,11 +5,15 @@
 #include "arguments.h"
 #include "backends/interp/interpreter.h"
 #include "backends/interp/lockstep.h"
+#include "backends/io/whole_file.h"
 #include "backends/parallel/cluster.h"
 #include "example.h"
+#include "faults.h"
 #include "frontend/files.h"
+#include "frontend/libraries.h"
 #include "interrupts.h"
 #include "ir/interrupted.h"
+#include "ir/safe_mode.h"
 #include "prompt.h"
 
 namespace emod::cli {
@@ -81,7 +85,7 @@ int run_task(interp::Interpreter& interpreter, const Arguments& arguments, const
   } catch (const interp::Exit& exit) {
     status = exit.status;
   }
-  status == 0 ? interpreter.finish() : interpreter.outputs().close_all();
+  if (status == 0) interpreter.finish();
   return status;
 }
 
@@ -93,7 +97,7 @@ int status_of(interp::Interpreter& interpreter, llvm::function_ref<int()> work) 
     return exit.status;
   } catch (const ir::Interrupted& interruption) {
     std::fflush(stdout);
-    std::fprintf(stderr, "emod: %s\n", interruption.text().c_str());
+    tell_of_interruption(interruption.text());
   } catch (const ir::Error& error) {
     interpreter.report(error);
   } catch (const std::bad_alloc&) {
@@ -101,7 +105,7 @@ int status_of(interp::Interpreter& interpreter, llvm::function_ref<int()> work) 
   } catch (const std::exception& failure) {
     interpreter.report({{}, failure.what()});
   }
-  return ir::is_interrupted ? interrupted_status : 1;
+  return ir::is_interrupted ? interrupted_status() : 1;
 }
 
 // The interpreter is never destroyed: freeing a large model piece by piece would only delay the end.
@@ -109,14 +113,26 @@ int run(const Arguments& arguments, const interp::Settings& settings, const ir::
   static interp::Interpreter* interpreter = nullptr;
   delete interpreter;
   interpreter = new interp::Interpreter(settings);
-  const int status = status_of(*interpreter, [&] { return run_task(*interpreter, arguments, model); });
+  const int ending = status_of(*interpreter, [&] { return run_task(*interpreter, arguments, model); });
+  // After an error, too, the user must learn if what was printed before it is lost.
+  const int status = status_of(*interpreter, [&] { return interpreter->outputs().close_all(), ending; });
   const int with_json = status_of(*interpreter, [&] { return interpreter->write_json(status), status; });
   return status_of(*interpreter, [&] { return interpreter->write_report(with_json), with_json; });
 }
 
+// A file that is written last should not fail only after hours of work. A pipe's reader would take a trial for the end.
+void try_writing(const std::string& name) {
+  std::error_code ignored;
+  if (name.empty() || parallel::ranks() > 1 || std::filesystem::is_other(name, ignored)) return;
+  const io::WholeFile trial(name, {});
+}
+
 int run(const Arguments& arguments) {
-  if (parallel::ranks() == 1) end_run_at_interrupt();  // else mpirun sees to it
+  parallel::ranks() == 1 ? end_run_at_interrupt() : end_run_at_once_at_interrupt();
+  if (arguments.safe) ir::begin_safe_mode(frontend::standard_library_folders());
   interp::Settings settings = settings_for(arguments);
+  try_writing(arguments.json);
+  try_writing(arguments.report_file);
   const ir::SourceFile* model = nullptr;
   try {
     return run(arguments, settings, model);
@@ -133,8 +149,10 @@ int status_of(llvm::function_ref<int()> work) {
     return work();
   } catch (const ir::Error& error) {
     std::fputs(error.render().c_str(), stderr);
-    return 1;
+  } catch (const std::bad_alloc&) {
+    std::fputs("emod: error: out of memory\n", stderr);
   }
+  return 1;
 }
 
 int run_in_lockstep(const Arguments& arguments) {
@@ -146,13 +164,17 @@ int run_in_lockstep(const Arguments& arguments) {
 }  // namespace emod::cli
 
 int main(int count, char** words) {
+  emod::cli::expect_faults();
   int status = 0;
   if (const std::vector<std::string> line(words, words + count); emod::cli::is_example_command(line)) {
-    status = emod::cli::run_example_command(line);
+    emod::cli::run_interruptibly([&] {
+      emod::cli::end_run_at_interrupt();  // so that it finishes its copy
+      status = emod::cli::run_example_command(line);
+    });
   } else if (const auto arguments = emod::cli::parse_arguments(count, words, status)) {
     emod::cli::run_interruptibly([&] { status = emod::cli::run_in_lockstep(*arguments); });
   }
-  std::fflush(nullptr);
+  status = emod::cli::flush_output(status);
   emod::cli::die_if_interrupted();
   std::_Exit(status);
 }

@@ -10,6 +10,7 @@
 #include "frontend/scanning.h"
 #include "help.h"
 #include "interrupts.h"
+#include "ir/ending_signal.h"
 #include "ir/interrupt.h"
 #include "line_editor.h"
 
@@ -34,8 +35,13 @@ class Prompt {
       reader_->offset() = typed_.text.size();
       editor_.remember(std::exchange(entry_, {}));
       ir::is_interrupted = false;
+      if (ir::ending_signal != 0) {
+        ir::is_interrupted = true;
+        ir::throw_interrupt();
+      }
       std::cin.clear();  // a `read` may have met Ctrl-C or Ctrl-D
       std::clearerr(stdin);
+      std::clearerr(stdout);
     }
     std::fputs("\n", stderr);
   }

@@ -14,6 +14,7 @@
 
 #include "ir/error.h"
 #include "ir/interrupt.h"
+#include "ir/safe_mode.h"
 
 namespace emod::frontend {
 namespace {
@@ -104,10 +105,17 @@ std::string similar_file(const fs::path& path) {
   return ir::did_you_mean(path.filename().string(), {names.begin(), names.end()});
 }
 
+std::string unsearched_folder(ir::SourceRange named_at) {
+  const ir::SourceFile& script = ir::source_file(named_at.file);
+  if (ir::may_read(script.folder)) return "";
+  return fmt::format("--safe does not look beside '{}', which is outside the working folder", script.name);
+}
+
 std::string read_bytes(const std::string& path, ir::SourceRange named_at) {
   const auto failure = [&] { return ir::error(named_at, "cannot read '{}': {}", path, std::strerror(errno)); };
+  if (path != "-") ir::check_path(path, ir::FileUse::Read, named_at);
   const int file = path == "-" ? dup(STDIN_FILENO) : open(path.c_str(), O_RDONLY | O_CLOEXEC);
-  if (file < 0) throw failure().with_note(similar_file(path));
+  if (file < 0) throw failure().with_note(similar_file(path)).with_note(unsearched_folder(named_at));
   const auto closer = llvm::make_scope_exit([&] { close(file); });
   struct stat status {};
   fstat(file, &status);
@@ -137,8 +145,8 @@ std::string find_file(const std::string& name, ir::SourceRange named_at) {
   const fs::path folder = ir::source_file(named_at.file).folder;
   std::error_code ignored;
   for (const fs::path spelling : {name, forward}) {
-    if (fs::exists(spelling, ignored)) return spelling;
-    if (folder.empty() || !fs::exists(folder / spelling, ignored)) continue;
+    if (ir::is_visible(spelling)) return spelling;
+    if (folder.empty() || !ir::is_visible(folder / spelling)) continue;
     const fs::path near = fs::proximate(folder, ignored) / spelling;
     return near.string().starts_with("../../") ? folder / spelling : near;
   }

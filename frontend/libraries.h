@@ -8,6 +8,9 @@
 
 namespace emod::frontend {
 
+// Where it is in a build, and where in an installation.
+std::vector<std::string> standard_library_folders();
+
 // The absolute path of NAME.emod: beside the file that holds `named_at`, on EMOD_PATH, or in the standard library.
 std::string find_library(const std::string& name, ir::SourceRange named_at);
 

@@ -1,3 +1,6 @@
+#include <csignal>
+
+#include "ir/ending_signal.h"
 #include "ir/interrupted.h"
 
 namespace emod::ir {
@@ -7,7 +10,10 @@ void throw_interrupt() {
 }
 
 std::string Interrupted::text() const {
-  return source_file(range.file).folder.empty() ? "interrupted" : "interrupted at " + range.place();
+  std::string text = "interrupted";
+  if (ending_signal == SIGTERM) text += " by SIGTERM";
+  if (ending_signal == SIGHUP) text += " by SIGHUP";
+  return !range.known() || source_file(range.file).folder.empty() ? text : text + " at " + range.place();
 }
 
 }  // namespace emod::ir

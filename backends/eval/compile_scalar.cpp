@@ -3,6 +3,7 @@
 #include "backends/eval/loop.h"
 #include "backends/eval/not_a_number.h"
 #include "backends/eval/operations.h"
+#include "backends/eval/option_reading.h"
 #include "backends/eval/room.h"
 #include "backends/eval/suffixes.h"
 
@@ -163,8 +164,7 @@ Code<Value> Compiler::symbolic(const ir::Expr& expr) {
     Model& model = context.model;
     const Options& options =
         expr.declaration ? *model.problem(*expr.declaration, {}, context).options : model.options();
-    const std::string_view name = expr.value.text();
-    const std::string setting = name.starts_with('$') ? Options::initial(name.substr(1)) : options.text(name);
+    const std::string setting = read_option(options, expr.value.text(), expr.range);
     const std::optional<double> number = ir::parse_number(setting);
     return number ? Value(*number) : Value::of_text(setting);
   };

@@ -5,6 +5,7 @@
 #include <cmath>
 
 #include "backends/eval/observed.h"
+#include "backends/eval/option_reading.h"
 #include "backends/interp/interpreter.h"
 #include "ir/limits.h"
 
@@ -61,7 +62,9 @@ Interpreter::Effect Interpreter::compile(const ir::SetOptions& options, const ir
   std::vector<Effect> effects;
   const auto out = compile_output(statement);
   const auto show = [out](const eval::Options& table, const std::string& pattern) {
-    for (const std::string& name : names_matching(table, pattern)) out().write(option_line(name, table.text(name)));
+    for (const std::string& name : names_matching(table, pattern)) {
+      out().write(option_line(name, eval::read_option(table, name, {})));
+    }
   };
   if (options.settings.empty()) return [this, show] { show(model_.options(), "*"); };
   for (const ir::SetOptions::Setting& setting : options.settings) {

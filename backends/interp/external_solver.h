@@ -22,7 +22,4 @@ ExternalResult run_solver(const std::string& program, const solvers::Instance& i
 // The checked contents of a .sol file.
 solvers::Solution load_solution(const std::string& name, ir::SourceRange named_at, const solvers::NlLayout& layout);
 
-// As in AMPL, the options that a script has set are environment variables of the programs that it starts.
-std::vector<std::string> environment_with(const eval::Options& options);
-
 }  // namespace emod::interp

@@ -1,7 +1,9 @@
 // Solving a network, and writing its graph.
+#include "backends/interp/lockstep.h"
 #include "backends/interp/reporter.h"
 #include "backends/interp/study.h"
 #include "backends/io/progress.h"
+#include "backends/io/whole_file.h"
 #include "backends/network/engine.h"
 
 namespace emod::interp {
@@ -25,10 +27,22 @@ std::string describe_size(const network::Graph& graph) {
 Interpreter::Effect Interpreter::compile_network(const ir::Command& command, const ir::Statement& statement) {
   const ir::Declaration& declaration = *command.operands[0]->declaration;
   if (command.verb == ir::Command::Verb::WriteNetwork) {
-    return [this, &declaration, out = compile_output(statement)] {
-      io::Stream& stream = out();
-      const eval::Frame frame(context_, declaration.network->slots);
-      stream.write(network::dot_text(network::Graph(*declaration.network, context_)));
+    const ir::Expr* file = statement.redirect.append ? nullptr : statement.redirect.file;
+    return [this, &declaration, file, name = file != nullptr ? compiler_.text(*file) : nullptr,
+            out = compile_output(statement)] {
+      const std::string path = name ? name(context_) : "";
+      const std::string text = [&] {
+        const eval::Frame frame(context_, declaration.network->slots);
+        return network::dot_text(network::Graph(*declaration.network, context_));
+      }();
+      if (path.empty() || path == "-" || path.starts_with("/dev/std")) return out().write(text);
+      outputs_.close(path);
+      before_using_files(true);
+      on_first_rank([&] {
+        io::WholeFile whole(path, file->range);
+        whole.write(text);
+        whole.commit();
+      });
     };
   }
   return compile_network(declaration, compile_output(statement));

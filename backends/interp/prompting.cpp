@@ -1,6 +1,7 @@
 // Runs statements for the prompt, where nothing but `quit` ends the session.
 #include "backends/eval/data.h"
 #include "backends/interp/interpreter.h"
+#include "ir/ending_signal.h"
 #include "ir/interrupted.h"
 
 namespace emod::interp {
@@ -47,6 +48,7 @@ Interpreter::Typed Interpreter::run_typed(frontend::Reader& reader) {
   }
   const std::vector<ir::Error> errors = std::exchange(errors_, {});
   if (!std::exchange(has_failed_, false) && errors.empty() && !ir::is_interrupted) return Typed::Done;
+  if (ir::ending_signal != 0) throw ir::Interrupted(interruption);
   std::fflush(nullptr);
   // The signal may have broken off a read or a write, which is no fault to speak of.
   if (ir::is_interrupted) {

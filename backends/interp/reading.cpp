@@ -18,6 +18,7 @@
 #include "frontend/savepoint.h"
 #include "ir/interrupted.h"
 #include "ir/limits.h"
+#include "ir/safe_mode.h"
 
 namespace emod::interp {
 namespace {
@@ -189,10 +190,9 @@ Interpreter::Flow Interpreter::load(Verb verb, const std::string& name, ir::Sour
   await_first_rank();
   std::string path = name;
   const std::string folders = model_.options().text("ampl_include");
-  std::error_code ignored;
   for (const llvm::StringRef folder : llvm::split(folders, '\n')) {
     const std::filesystem::path candidate = std::filesystem::path(folder.trim().str()) / name;
-    if (folder != "." && !std::filesystem::exists(path, ignored) && std::filesystem::exists(candidate, ignored)) {
+    if (folder != "." && !ir::is_visible(path) && ir::is_visible(candidate)) {
       path = candidate;
     }
   }

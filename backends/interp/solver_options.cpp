@@ -6,6 +6,7 @@
 #include "backends/interp/external_solver.h"
 #include "frontend/scanning.h"
 #include "ir/error.h"
+#include "ir/safe_mode.h"
 #include "ir/value.h"
 
 namespace emod::interp {
@@ -73,6 +74,10 @@ solvers::Directives ipopt_directives(const eval::Options& options) {
   for (std::size_t index = 0; index < words.size(); index += 2) {
     const std::string name = words[index].lower();
     if (name == "wantsol" || name == "halt_on_ampl_error") continue;  // these concern only the ipopt program
+    // Such as output_file, option_file_name and hsllib.
+    if (name.find("file") != std::string::npos || name.ends_with("lib")) {
+      ir::refuse_if_safe(fmt::format("'{}' in option ipopt_options", name), {});
+    }
     directives.emplace_back(name == "outlev"  ? "print_level"
                             : name == "maxit" ? "max_iter"
                                               : name,

@@ -14,6 +14,8 @@
 #include "backends/parallel/stopwatch.h"
 #include "backends/solvers/ipopt_loading.h"
 
+#include <cstring>
+
 namespace emod::interp {
 namespace {
 
@@ -24,6 +26,14 @@ constexpr double most_seconds_here = 0.2;
 
 // Below this, making the solvers afresh would be a good part of a round's work.
 constexpr std::uint64_t small_effort = 10'000;
+
+// Such an error says nothing about the case, which deserves another try when the run is resumed.
+bool tells_of_no_room(llvm::StringRef error) {
+  const llvm::StringRef message = error.split('\n').first;
+  const char* causes[] = {"out of memory",       "disk is full",        "disk I/O error",    std::strerror(ENOMEM),
+                          std::strerror(ENOSPC), std::strerror(EDQUOT), std::strerror(EFBIG)};
+  return llvm::any_of(causes, [&](const char* cause) { return message.contains(cause); });
+}
 
 }  // namespace
 
@@ -136,6 +146,7 @@ void Interpreter::Study::run_in_workers(bool spoils_worker) {
             spoils_worker ? void(model_.journal = nullptr) : void(journal_.emplace(model_));
           },
       .run = [&](std::int64_t index, parallel::WaitForTurn wait) { return run_case(index, wait); },
+      .is_worth_keeping = [](std::string_view bytes) { return !tells_of_no_room(CaseReport::decode(bytes).error); },
       .take_part =
           [&](std::int64_t /*index*/, std::string_view so_far) {
             replay(CaseReport::decode(so_far));

@@ -8,6 +8,7 @@
 
 #include "backends/interp/study.h"
 #include "ir/interrupted.h"
+#include "ir/safe_mode.h"
 
 namespace emod::interp {
 namespace {
@@ -140,6 +141,7 @@ void Interpreter::Study::note_inputs(std::uint32_t first_source, CaseReport& rep
 
 void Interpreter::Study::check_inputs(const CaseReport& report) const {
   for (const CaseReport::Input& input : report.inputs) {
+    ir::check_path(input.path, ir::FileUse::Read, study_.declaration->range);
     if (file_hash(input.path) == input.hash) continue;
     throw ir::error(study_.declaration->range, "the checkpoint was made from other data: '{}' has changed", input.path)
         .with_note("remove the checkpoint to start again");

@@ -1,19 +1,19 @@
 // shell, cd, close, remove and load.
 #include <llvm/ADT/ScopeExit.h>
 #include <llvm/ADT/StringExtras.h>
-#include <spawn.h>
 #include <sys/mman.h>
-#include <sys/wait.h>
 #include <unistd.h>
 
 #include <cstring>
 #include <filesystem>
 
 #include "backends/eval/suffixes.h"
-#include "backends/interp/external_solver.h"
 #include "backends/interp/lockstep.h"
+#include "backends/interp/programs.h"
 #include "backends/interp/study.h"
 #include "frontend/files.h"
+#include "ir/interrupt.h"
+#include "ir/safe_mode.h"
 
 namespace emod::interp {
 namespace {
@@ -22,30 +22,21 @@ using Verb = ir::Command::Verb;
 
 // Gives its exit code.
 int run_shell(const std::string& line, const eval::Options& options, io::Stream& out, ir::SourceRange place) {
-  std::vector<std::string> variables = environment_with(options);
-  std::vector<char*> pointers(variables.size() + 1);
-  llvm::transform(variables, pointers.begin(), [](std::string& entry) { return entry.data(); });
-  const char* arguments[] = {"sh", line.empty() ? nullptr : "-c", line.c_str(), nullptr};
-
-  posix_spawn_file_actions_t actions;
-  posix_spawn_file_actions_init(&actions);
   // In a study, what it prints is held back with the rest.
   const bool is_held = out.descriptor() < 0;
   const int descriptor = is_held ? memfd_create("shell", MFD_CLOEXEC) : out.descriptor();
+  if (descriptor < 0) throw ir::error(place, "cannot start a shell: {}", std::strerror(errno));
   const auto release = llvm::make_scope_exit([&] { is_held ? close(descriptor) : 0; });
-  posix_spawn_file_actions_adddup2(&actions, descriptor, STDOUT_FILENO);
-  pid_t child = 0;
-  const int failure = posix_spawn(&child, "/bin/sh", &actions, nullptr, const_cast<char**>(arguments), pointers.data());
-  posix_spawn_file_actions_destroy(&actions);
-  if (failure != 0) throw ir::error(place, "cannot start a shell: {}", std::strerror(failure));
-  int status = 0;
-  while (waitpid(child, &status, 0) < 0 && errno == EINTR) continue;
+  Redirections redirections;
+  redirections.send_output_to(descriptor);
+  const char* words[] = {"/bin/sh", line.empty() ? nullptr : "-c", line.c_str(), nullptr};
+  const int code = run_program(words, options, redirections, nullptr);
   std::array<char, 4096> buffer{};
   for (ssize_t at = 0, size = 0; is_held && (size = pread(descriptor, buffer.data(), buffer.size(), at)) > 0;
        at += size) {
     out.write({buffer.data(), static_cast<std::size_t>(size)});
   }
-  return WIFEXITED(status) ? WEXITSTATUS(status) : 128 + WTERMSIG(status);
+  return code;
 }
 
 }  // namespace
@@ -58,6 +49,7 @@ void Interpreter::shell(const std::string& line, io::Stream& out, ir::SourceRang
   add_time(ir::Builtin::ShellElapsed, ir::Builtin::TotalShellElapsed, start);
   model_.builtin(ir::Builtin::ShellExitCode) = std::stod(code);
   model_.results_changed();
+  ir::stop_if_interrupted();
 }
 
 Interpreter::Effect Interpreter::compile_system(const ir::Command& command, const ir::Statement& statement) {
@@ -70,6 +62,7 @@ Interpreter::Effect Interpreter::compile_system(const ir::Command& command, cons
     for (const auto& code : codes) names.push_back(code(context_));
     std::error_code failure;
     if (command.verb == Verb::Shell) {
+      ir::refuse_if_safe("'shell'", statement.range);
       before_using_files(false);
       if (case_ != nullptr) case_->makes_files = true;
       shell(llvm::join(names, ""), out(), statement.range);
@@ -77,7 +70,9 @@ Interpreter::Effect Interpreter::compile_system(const ir::Command& command, cons
       out().write(std::filesystem::current_path(failure).string() + "\n");
     } else if (command.verb == Verb::ChangeDirectory) {
       await_first_rank();
-      std::filesystem::current_path(frontend::find_file(names[0], statement.range), failure);
+      const std::string folder = frontend::find_file(names[0], statement.range);
+      ir::check_path(folder, ir::FileUse::Write, command.operands[0]->range);
+      std::filesystem::current_path(folder, failure);
       if (failure)
         throw ir::error(command.operands[0]->range, "cannot change to '{}': {}", names[0], failure.message());
       await_first_rank();  // which in turn waits here for the others, before it may remove the folder
@@ -93,6 +88,7 @@ Interpreter::Effect Interpreter::compile_system(const ir::Command& command, cons
         outputs_.close(name);
         if (model_.journal == nullptr) inputs_.erase(name);
         if (command.verb != Verb::Remove) continue;
+        ir::check_path(name, ir::FileUse::Write, statement.range);
         before_using_files(true);
         on_first_rank([&] {
           if (unlink(name.c_str()) == 0 || errno == ENOENT) return;

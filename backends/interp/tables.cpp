@@ -11,6 +11,7 @@
 #include "backends/io/table_sheet.h"
 #include "backends/io/table_text.h"
 #include "frontend/files.h"
+#include "ir/safe_mode.h"
 
 namespace emod::interp {
 namespace {
@@ -51,6 +52,7 @@ io::TableAddress address_of(const ir::Declaration& declaration, eval::TupleView 
 
 const ir::SourceFile& text_of(const io::TableAddress& address) {
   if (!address.is_typed()) return frontend::load_source(address.file, address.named_at);
+  ir::check_path(address.file, ir::FileUse::Read, address.named_at);
   return read_in_step(address.file, [&]() -> const ir::SourceFile& {
     return address.format == TableFormat::Workbook ? io::sheet_text(address) : io::database_text(address);
   });
@@ -60,7 +62,10 @@ void write_table(const ir::Declaration& declaration, io::TableAddress address, i
   if (address.two_dimensional) rows = io::crossed(rows);
   const bool updates = declaration.table.updates && !address.overwrites;
   // A file that keeps some of its contents is the one that reading would find.
-  if (updates || address.is_typed()) address.file = frontend::find_file(address.file, address.named_at);
+  if (updates || address.is_typed()) {
+    address.file = frontend::find_file(address.file, address.named_at);
+    ir::check_path(address.file, ir::FileUse::Write, address.named_at);
+  }
   if (address.format == TableFormat::Workbook) return io::write_sheet_table(address, rows, updates);
   if (address.format == TableFormat::Database) return io::write_database_table(address, rows, updates);
   std::error_code missing;

@@ -6,6 +6,7 @@
 
 #include "backends/io/progress.h"
 #include "ir/error.h"
+#include "ir/safe_mode.h"
 
 namespace emod::io {
 namespace {
@@ -16,6 +17,12 @@ constexpr std::size_t most_open_files = 200;
 
 bool is_standard_stream(const std::string& name) {
   return name == "-" || name == "/dev/stdout" || name == "/dev/stderr";
+}
+
+// Others flush too, before a warning for instance, and what fails to be written then is gone.
+const char* flush_failure(std::FILE* file) {
+  if (std::fflush(file) != 0) return std::strerror(errno);
+  return std::ferror(file) != 0 ? "part of the output was lost" : nullptr;
 }
 
 }  // namespace
@@ -33,7 +40,10 @@ void Stream::write(std::string_view text) {
 }
 
 void Stream::flush() {
-  if (file_ != nullptr && std::fflush(file_) != 0) fail();
+  const char* cause = file_ != nullptr ? flush_failure(file_) : nullptr;
+  if (cause == nullptr) return;
+  std::clearerr(file_);
+  throw ir::error({}, "cannot write to {}: {}", name_, cause);
 }
 
 Outputs::~Outputs() {
@@ -68,7 +78,12 @@ void Outputs::log_to(const std::string& name, ir::SourceRange named_at) {
 
 Stream& Outputs::open(const std::string& name, Mode mode, ir::SourceRange named_at) {
   if (name.empty()) throw ir::error(named_at, "the name of this file is empty");
+  const auto check = [&] {
+    if (!is_standard_stream(name) && name != "/dev/null")
+      ir::check_path(path_of(name), ir::FileUse::Write, named_at, name);
+  };
   if (capture_ != nullptr) {
+    check();  // now, so that the case fails at this place
     const Target target = mode == Mode::Start     ? Target::Start
                           : mode == Mode::Restart ? Target::Restart
                                                   : Target::Append;
@@ -83,6 +98,7 @@ Stream& Outputs::open(const std::string& name, Mode mode, ir::SourceRange named_
   const std::string path = leaves_files_alone_ ? "/dev/null" : path_of(name);
   if (mode == Mode::Restart) close(name);
   if (const auto found = open_.find(path); found != open_.end()) return found->second;
+  check();
   while (open_.size() >= most_open_files) {
     const std::string victim =
         std::find_if(open_.begin(), open_.end(), [&](const auto& entry) { return !is_held(entry.second); })->first;
@@ -104,7 +120,9 @@ void Outputs::close(const std::string& name) {
   if (found == open_.end() || is_held(found->second)) return;
   const Stream stream = found->second;
   open_.erase(found);
-  if (std::fclose(stream.file_) != 0) throw ir::error({}, "cannot write to {}: {}", stream.name_, std::strerror(errno));
+  const char* cause = flush_failure(stream.file_);
+  if (std::fclose(stream.file_) != 0) cause = std::strerror(errno);
+  if (cause != nullptr) throw ir::error({}, "cannot write to {}: {}", stream.name_, cause);
 }
 
 void Outputs::close_all() {

@@ -24,7 +24,7 @@ class SharedLibrary {
     for (const char* name : names) {
       if (handle_ == nullptr) handle_ = dlopen(name, RTLD_LAZY | RTLD_LOCAL);
     }
-    if (handle_ == nullptr) throw ir::error({}, "this table needs {}, which is not installed", *names.begin());
+    if (handle_ == nullptr) throw ir::error({}, "this table needs {}", *names.begin()).with_note(dlerror());
   }
 
   Symbol operator[](const char* name) const {

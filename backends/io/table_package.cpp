@@ -66,6 +66,8 @@ void set_attribute(pugi::xml_node node, const char* name, const std::string& val
 }
 
 Package::Package(const TableAddress& address, bool is_new) : address_(address), archive_(nullptr, libzip().discard) {
+  // With malloc, a node that found no memory would silently be left out.
+  pugi::set_memory_management_functions(::operator new, ::operator delete);
   if (is_new) return;
   if (access(address.file.c_str(), R_OK) != 0) throw failure(std::strerror(errno));
   archive_.reset(libzip().open(address.file.c_str(), ZIP_RDONLY, nullptr));

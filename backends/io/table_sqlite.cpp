@@ -1,12 +1,15 @@
 #include "backends/io/table_sqlite.h"
 
+#include <llvm/ADT/StringRef.h>
 #include <sqlite3.h>
 
 #include <cmath>
 #include <cstring>
 #include <filesystem>
+#include <fstream>
 
 #include "backends/io/table_library.h"
+#include "ir/safe_mode.h"
 
 namespace emod::io {
 namespace {
@@ -19,6 +22,7 @@ struct Sqlite {
   decltype(&sqlite3_open_v2) open = library["sqlite3_open_v2"];
   decltype(&sqlite3_close) close = library["sqlite3_close"];
   decltype(&sqlite3_busy_timeout) busy_timeout = library["sqlite3_busy_timeout"];
+  decltype(&sqlite3_set_authorizer) set_authorizer = library["sqlite3_set_authorizer"];
   decltype(&sqlite3_errmsg) message = library["sqlite3_errmsg"];
   decltype(&sqlite3_system_errno) system_error = library["sqlite3_system_errno"];
   decltype(&sqlite3_prepare_v2) prepare = library["sqlite3_prepare_v2"];
@@ -43,7 +47,9 @@ const Sqlite& sqlite() {
 }
 
 const char* text_at(sqlite3_stmt* statement, int column) {
-  return reinterpret_cast<const char*>(sqlite().column_text(statement, column));
+  const unsigned char* text = sqlite().column_text(statement, column);
+  if (text == nullptr) throw std::bad_alloc();  // it is never asked for a NULL
+  return reinterpret_cast<const char*>(text);
 }
 
 void append_cell(std::string& out, sqlite3_stmt* statement, int column) {
@@ -71,18 +77,53 @@ void bind(sqlite3_stmt* statement, int place, ir::Value value) {
   }
 }
 
+// For --safe. A query that is no SELECT is refused in any case, but a pragma acts as soon as it is prepared.
+int authorise(void* /*unused*/, int action, const char* first, const char* second, const char* /*database*/,
+              const char* /*view*/) {
+  const llvm::StringRef pragma = action == SQLITE_PRAGMA && second != nullptr ? first : "";
+  const llvm::StringRef function = action == SQLITE_FUNCTION ? second : "";
+  const bool is_refused = action == SQLITE_ATTACH || (!pragma.empty() && !pragma.equals_insensitive("table_info")) ||
+                          function.equals_insensitive("load_extension") ||
+                          function.equals_insensitive("fts3_tokenizer");
+  return is_refused ? SQLITE_DENY : SQLITE_OK;
+}
+
+std::string companion(const std::string& database, const char* ending) {
+  std::error_code ignored;
+  return std::filesystem::weakly_canonical(database, ignored).string() + ending;
+}
+
+// A journal that ends with this mark names another file, anywhere, which SQLite removes after playing it back.
+void check_companions(const std::string& path, const TableAddress& address) {
+  constexpr std::string_view mark = "\xd9\xd5\x05\xf9\x20\xa1\x63\xd7";
+  for (const char* ending : {"-journal", "-wal", "-shm"}) {
+    ir::check_path(companion(path, ending), ir::FileUse::Read, address.named_at, address.file + ending);
+  }
+  std::string end(mark.size(), 0);
+  std::ifstream journal(companion(path, "-journal"), std::ios::binary);
+  journal.seekg(-std::ssize(end), std::ios::end).read(end.data(), std::ssize(end));
+  if (end != mark) return;
+  ir::refuse_if_safe(fmt::format("'{}', whose journal names another file", address.file), address.named_at);
+}
+
 }  // namespace
 
 Connection::Connection(const std::string& path, const TableAddress& address, bool writes)
     : address_(address), writes_(writes), database_(nullptr, sqlite().close) {
+  if (ir::is_safe_mode()) check_companions(path, address);
+  // A writer that was killed leaves a journal, and only a connection that may write can take its change back.
+  std::error_code ignored;
+  const bool may_write =
+      writes || (!ir::is_safe_mode() && std::filesystem::exists(companion(path, "-journal"), ignored));
   sqlite3* opened = nullptr;
   // An absolute path cannot be taken for a URI.
   const int status =
       sqlite().open(std::filesystem::absolute(path).c_str(), &opened,
-                    (writes ? SQLITE_OPEN_READWRITE : SQLITE_OPEN_READONLY) | SQLITE_OPEN_NOMUTEX, nullptr);
+                    (may_write ? SQLITE_OPEN_READWRITE : SQLITE_OPEN_READONLY) | SQLITE_OPEN_NOMUTEX, nullptr);
   database_.reset(opened);
   if (status != SQLITE_OK) throw failure(std::strerror(sqlite().system_error(opened)));
   sqlite().busy_timeout(opened, patience_in_milliseconds);
+  if (ir::is_safe_mode()) sqlite().set_authorizer(opened, authorise, nullptr);
 }
 
 ir::Error Connection::failure(std::string_view cause) const {
@@ -93,7 +134,11 @@ ir::Error Connection::failure(std::string_view cause) const {
 Connection::Statement Connection::prepare(const std::string& sql) {
   sqlite3_stmt* made = nullptr;
   const char* rest = nullptr;
-  if (sqlite().prepare(database_.get(), sql.c_str(), -1, &made, &rest) != SQLITE_OK) throw failure();
+  if (sqlite().prepare(database_.get(), sql.c_str(), -1, &made, &rest) != SQLITE_OK) {
+    const bool is_refused = llvm::StringRef(sqlite().message(database_.get())).startswith("not authorized");
+    if (is_refused) ir::refuse_if_safe("this SQL, which could reach beyond its database", address_.named_at);
+    throw failure();
+  }
   Statement statement(made, sqlite().finalize);
   if (made == nullptr || rest[std::strspn(rest, "; \t\n")] != '\0') throw failure("a query must be one SELECT");
   return statement;

@@ -9,6 +9,8 @@
 #include <utility>
 
 #include "ir/error.h"
+#include "ir/interrupt.h"
+#include "ir/safe_mode.h"
 
 namespace emod::io {
 
@@ -16,6 +18,7 @@ namespace fs = std::filesystem;
 
 WholeFile::WholeFile(const std::string& name, ir::SourceRange named_at)
     : name_(name), named_at_(named_at), target_(name) {
+  if (name != "/dev/stdout" && name != "/dev/null") ir::check_path(name, ir::FileUse::Write, named_at);
   struct stat status {};
   const bool exists = stat(name.c_str(), &status) == 0;
   if (name == "/dev/stdout") {
@@ -25,9 +28,11 @@ WholeFile::WholeFile(const std::string& name, ir::SourceRange named_at)
   } else if (!exists || access(name.c_str(), W_OK) == 0) {
     std::error_code ignored;
     const fs::path target = exists ? fs::canonical(name, ignored) : fs::absolute(name, ignored);  // keeps a link a link
-    fs::create_directories(target.parent_path(), ignored);
     target_ = target;
     draft_ = target.parent_path() / fmt::format(".emod-{}{}", getpid(), target.extension().string());
+    ir::check_path(draft_, ir::FileUse::Write, named_at, name);
+    fs::create_directories(target.parent_path(), ignored);
+    leftover_.emplace(draft_);
     descriptor_ = open(draft_.c_str(), O_WRONLY | O_CREAT | O_TRUNC | O_NOFOLLOW | O_CLOEXEC, 0666);
     if (exists && descriptor_ >= 0) fchmod(descriptor_, status.st_mode & 0777);
   }
@@ -47,6 +52,7 @@ void WholeFile::write(std::string_view text) {
   while (!text.empty()) {
     const ssize_t count = ::write(descriptor_, text.data(), text.size());
     if (count < 0 && errno != EINTR) fail();
+    if (count < std::ssize(text)) ir::stop_if_interrupted();  // it was waiting for a pipe
     if (count > 0) text.remove_prefix(count);
   }
 }

@@ -1,8 +1,10 @@
 // A file that replaces its target only once it is complete.
 #pragma once
 
+#include <optional>
 #include <string>
 
+#include "ir/leftovers.h"
 #include "ir/source.h"
 
 namespace emod::io {
@@ -29,6 +31,7 @@ class WholeFile {
   ir::SourceRange named_at_;
   std::string target_;
   std::string draft_;
+  std::optional<ir::Leftover> leftover_;
   int descriptor_ = -1;
 };
 

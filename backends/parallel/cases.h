@@ -33,6 +33,8 @@ struct Job {
   std::function<void()> start_worker;  // first thing in each new process
   std::function<std::string(std::int64_t index, WaitForTurn)> run;
 
+  std::function<bool(std::string_view result)> is_worth_keeping;  // in the checkpoint; by default all are
+
   // These run in the calling process, on every rank, in the order of the cases.
   std::function<void(std::int64_t index, std::string_view so_far)> take_part;
   std::function<void(std::int64_t index, const Result&)> take;

@@ -132,7 +132,8 @@ void Dealer::hear(int index, const Message& message) {
   ++finished_;
   if (message.kind == Kind::Died) return;
   usual_seconds_ = usual_seconds_ == 0 ? message.seconds : 0.75 * usual_seconds_ + 0.25 * message.seconds;
-  if (checkpoint_ != nullptr) checkpoint_->keep(message.index, held.parts, *held.result);
+  if (checkpoint_ == nullptr || (job_.is_worth_keeping && !job_.is_worth_keeping(message.bytes))) return;
+  checkpoint_->keep(message.index, held.parts, *held.result);
 }
 
 void Dealer::take_ready() {

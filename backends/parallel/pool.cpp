@@ -14,6 +14,7 @@
 #include <utility>
 
 #include "backends/parallel/checkpoint.h"
+#include "ir/leftovers.h"
 
 namespace emod::parallel {
 namespace {
@@ -58,9 +59,16 @@ Pool::Pool(const Job& job, int slots, bool is_prompt, Listener listener)
     : job_(job), is_prompt_(is_prompt), listener_(std::move(listener)), slots_(slots), requests_(slots) {
   if (slots > 1) sched_getaffinity(0, sizeof cores_, &cores_);
   own_core_ = std::max(sched_getcpu(), 0);
+  ir::share_leftovers();
 }
 
 Pool::~Pool() {
+  std::vector<ir::Process> busy;  // these may be running a solver or a shell
+  for (const Slot& slot : slots_) {
+    const bool is_in_case = slot.process != 0 && slot.is_busy && slot.outbox->last_started >= slot.next;
+    if (is_in_case) busy.push_back(ir::Process::with_id(slot.process));
+  }
+  ir::kill_with_descendants(std::move(busy));
   for (const Slot& slot : slots_) {
     if (slot.process != 0) kill(slot.process, SIGKILL);
   }
@@ -70,6 +78,7 @@ Pool::~Pool() {
     close(slot.socket);
     await_end(slot.process);
   }
+  ir::clear_up_after_the_dead();
 }
 
 std::string Pool::start(int index) {
@@ -179,6 +188,7 @@ void Pool::bury(int index) {
   close(slot.socket);
   kill(slot.process, SIGKILL);  // in case it only closed its socket
   std::string death = await_end(std::exchange(slot.process, 0));
+  ir::clear_up_after_the_dead();
   if (slot.outbox->last_words[0] != 0) death = fmt::format("stopped by an error: {}", slot.outbox->last_words.data());
   slot.unread.clear();
   slot.false_starts = slot.outbox->last_started < 0 ? slot.false_starts + 1 : 0;

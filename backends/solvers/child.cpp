@@ -11,11 +11,13 @@
 #include <array>
 #include <cerrno>
 #include <csignal>
+#include <new>
 
 namespace emod::solvers {
 namespace {
 
 constexpr double seconds_to_wind_up = 5;
+constexpr int out_of_memory = 12;  // an exit code
 
 int pipe_to_parent = -1;
 
@@ -26,7 +28,7 @@ void isolate(pid_t parent) {
   const rlimit no_core{0, 0};
   setrlimit(RLIMIT_CORE, &no_core);
   for (const int number : {SIGABRT, SIGSEGV, SIGBUS, SIGFPE, SIGILL}) std::signal(number, SIG_DFL);
-  std::signal(SIGINT, SIG_IGN);
+  for (const int number : {SIGINT, SIGTERM, SIGHUP}) std::signal(number, SIG_IGN);  // the parent winds it up
   const int nowhere = open("/dev/null", O_RDWR);
   for (const int stream : {STDIN_FILENO, STDOUT_FILENO, STDERR_FILENO}) dup2(nowhere, stream);
 }
@@ -60,6 +62,8 @@ bool receive(pid_t child, int pipe, std::span<std::byte> bytes, Deadline deadlin
   isolate(parent);
   try {
     hand_in(work());
+  } catch (const std::bad_alloc&) {
+    _exit(out_of_memory);
   } catch (...) {
     _exit(1);
   }
@@ -81,14 +85,18 @@ std::optional<std::vector<double>> run_in_child(const std::function<std::vector<
   const pid_t parent = getpid();
   const pid_t child = fork();
   if (child == 0) be_child(work, ends[1], parent);
+  bool lacks_memory = child < 0 && errno == ENOMEM;
   close(ends[1]);
   const bool complete = child > 0 && receive(child, ends[0], std::as_writable_bytes(std::span(numbers)), deadline);
   close(ends[0]);
   if (child > 0) {
     if (!complete) kill(child, SIGKILL);
-    while (waitpid(child, nullptr, 0) < 0 && errno == EINTR) {
+    int status = 0;
+    while (waitpid(child, &status, 0) < 0 && errno == EINTR) {
     }
+    lacks_memory = WIFEXITED(status) && WEXITSTATUS(status) == out_of_memory;
   }
+  if (lacks_memory) throw std::bad_alloc();
   if (!complete) return std::nullopt;
   return numbers;
 }

@@ -16,7 +16,7 @@ namespace emod::solvers {
 constexpr int wind_up_signal = SIGUSR1;
 
 // Runs `work` in a forked child whose output is discarded, and returns the `count` numbers that it returns. Returns
-// nothing if the child could not start, died, or was still running at the deadline.
+// nothing if the child could not start, died, or was still running at the deadline. Its bad_alloc is thrown here.
 std::optional<std::vector<double>> run_in_child(const std::function<std::vector<double>()>& work, std::size_t count,
                                                 const Deadline& deadline);
 

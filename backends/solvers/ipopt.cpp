@@ -3,6 +3,7 @@
 #include <IpoptConfig.h>
 
 #include <algorithm>
+#include <cerrno>
 #include <cmath>
 #include <cstdio>
 #include <memory>
@@ -84,8 +85,13 @@ class Adapter {
     library.set_for_user(problem.get(), search_);
     library.set_observer(problem.get(), observe);
     const double begun = seconds_now();
-    run_.ending = ending_of(library.solve(problem.get(), x.data(), nullptr, nullptr, multipliers.data(),
-                                          at_lower.data(), at_upper.data(), this));
+    errno = 0;
+    const ApplicationReturnStatus status = library.solve(problem.get(), x.data(), nullptr, nullptr, multipliers.data(),
+                                                         at_lower.data(), at_upper.data(), this);
+    run_.ending = ending_of(status);
+    // When MUMPS finds no memory, Ipopt says only that a step failed.
+    lacks_memory_ |= errno == ENOMEM && (run_.ending == Ending::Stalled || run_.ending == Ending::Broken);
+    if (lacks_memory_ || status == Insufficient_Memory) throw std::bad_alloc();
     search_.ipopt_seconds += seconds_now() - begun;
     search_.iterations += run_.iterations;
     std::fflush(stdout);
@@ -180,6 +186,7 @@ class Adapter {
                     (self.functions_.move_to(self.values_) && (!needs_derivatives || self.functions_.differentiate()));
       if (is_answered) work(self);
     } catch (const std::bad_alloc&) {
+      self.lacks_memory_ = true;
       is_answered = false;
     }
     self.search_.ipopt_seconds -= seconds_now() - begun;
@@ -239,7 +246,7 @@ class Adapter {
     Adapter& self = *static_cast<Adapter*>(data);
     self.run_.iterations = iteration;
     self.run_.may_be_saddle = iteration == 0 || regularisation > 0;
-    return !self.search_.deadline.passed();
+    return !self.search_.deadline.passed() && !self.lacks_memory_;
   }
 
   Functions& functions_;
@@ -257,6 +264,7 @@ class Adapter {
   std::vector<std::size_t> nonlinear_places_;  // those of them that belong to Ipopt's rows
   std::vector<double> values_;
   IpoptRun run_;
+  bool lacks_memory_ = false;
 };
 
 }  // namespace
