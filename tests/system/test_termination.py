@@ -23,7 +23,7 @@ PHASES = {
             "Row {i in 1..n}: x[i] + sum {k in 1..9} (1 + sin(i * k)) * x[other[i,k]] <= 1; solve;", 0.6),
     "CBC": (SPLIT.replace("\n", " ") + "solve;", 0.5),
     "Ipopt": ("var x {1..8000} := -1.2; option ipopt_options 'max_iter=1000000 print_level=5';"
-              "minimize Z: sum {j in 2..8000} (100 * (x[j] - x[j-1]^2)^2 + (1 - x[j-1])^2); solve;", r"\n +3 "),
+              "minimize Z: sum {j in 2..8000} (100 * (x[j] - x[j-1]^2)^2 + (1 - x[j-1])^2); solve;", r" 3  \d\.\d+e"),
     "an external solver": (EXTERNAL + "solve;", "ready"),
     "shell": ("shell './mock; true';", "ready"),
     "a study": ("study C {1..9} { repeat { } }", 0.1),
