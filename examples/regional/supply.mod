@@ -42,9 +42,9 @@ set WHOLE = {t in LUMPY, y in YEAR: first_year[t] <= y and y <= whole_until};
 
 set PLANT_YEAR = {(t,s,d) in PLANT, y in YEAR: y >= first_year[t]};
 
-var Output "Plant output, GW" {(t,s,d,y) in PLANT_YEAR} >= 0;
-var Build "Newly built, GW" {(t,s,d,y) in PLANT_YEAR} >= 0;
-var Stations "Whole stations built" {WHOLE} integer >= 0;
+var Output "Plant output, GW" {(tech,site,design,year) in PLANT_YEAR} >= 0;
+var Build "Newly built, GW" {(tech,site,design,year) in PLANT_YEAR} >= 0;
+var Stations "Whole stations built" {(tech,year) in WHOLE} integer >= 0;
 
 var Input "Plant input, GW" {(t,s,d,y) in PLANT_YEAR} = Output[t,s,d,y] / efficiency[t,s,d];
 var NewCapacity {(t,s,d,y) in PLANT_YEAR} = sum {(t,s,d,v) in PLANT_YEAR: v <= y and y < v + life[t]} Build[t,s,d,v];
@@ -66,8 +66,8 @@ param base_demand {SECTOR} >= 0;            # useful energy
 param demand_growth {SECTOR};               # a year
 param demand {l in SECTOR, y in YEAR} = base_demand[l] * (1 + demand_growth[l])^(y - first(YEAR));
 
-var Use {USE, YEAR} >= 0;
-var Equip {EQUIPPED, YEAR} >= 0;
+var Use "Energy used, GW" {(carrier,purpose) in USE, YEAR} >= 0;
+var Equip "New equipment, GW" {(carrier,purpose) in EQUIPPED, YEAR} >= 0;
 
 var Equipment {(c,l) in EQUIPPED, y in YEAR} = sum {v in YEAR: v <= y and y < v + use_life[c,l]} Equip[c,l,v];
 
