@@ -172,9 +172,16 @@ void Interpreter::solve(io::Stream& out) {
 
   const std::array<double, 3> start = eval::clocks();
   {
-    const io::Progress progress([&, size = std::string()]() mutable {
-      return size.empty() ? size = "solving " + describe_size(instance) : size;
-    });
+    // A solver's own log would run into the progress line.
+    const auto asks_for_log = [](const auto& directive) { return directive.first == "print_level"; };
+    const bool has_log = !request.program.empty() ||
+                         (!instance.is_linear() && llvm::any_of(ipopt_directives(model_.options()), asks_for_log));
+    std::optional<io::Progress> progress;
+    if (!has_log) {
+      progress.emplace([&, size = std::string()]() mutable {
+        return size.empty() ? size = "solving " + describe_size(instance) : size;
+      });
+    }
     const eval::Stopwatch stopwatch(model_.timing, "solving");
     model_.builtin(Builtin::SolveExitCode) = 0.0;
     if (!request.program.empty() && instance.columns() > 0) {
