@@ -8,6 +8,7 @@
 #include "backends/interp/interpreter.h"
 #include "backends/interp/proposals.h"
 #include "backends/interp/reporter.h"
+#include "ir/operands.h"
 
 namespace emod::interp {
 namespace {
@@ -20,10 +21,6 @@ void set_member(const ir::Declaration& block, std::string_view name, double valu
   eval::Entity& entity = context.model.entity(*block.find_member(name));
   context.model.prepare_domain(entity, context);
   eval::assign_to({&entity, 0}, value, {.range = block.range}, context);
-}
-
-bool mentions(const ir::Expr& expr, bool (*test)(const ir::Expr&)) {
-  return test(expr) || llvm::any_of(expr.operands, [&](const ir::Expr* part) { return mentions(*part, test); });
 }
 
 bool is_solution(const ir::Expr& expr) {
@@ -50,7 +47,7 @@ void Interpreter::clear_records(const ir::Declaration& block) {
 Interpreter::Effect Interpreter::compile(const ir::Record& record) {
   eval::TupleCode subscripts;
   for (const ir::Expr* subscript : record.subscripts) subscripts.add(compiler_.atom(*subscript));
-  const bool trusts_solve = mentions(*record.value, is_solution) && !mentions(*record.value, is_outcome);
+  const bool trusts_solve = ir::mentions(*record.value, is_solution) && !ir::mentions(*record.value, is_outcome);
   return [this, &record, subscripts, trusts_solve, over = compiler_.loop(record.indexing),
           value = compiler_.value(*record.value)] {
     const double result = model_.builtin(ir::Builtin::SolveResultNumber).number();

@@ -3,13 +3,10 @@
 #include <llvm/ADT/STLExtras.h>
 
 #include "backends/interp/reach.h"
+#include "ir/operands.h"
 
 namespace emod::interp {
 namespace {
-
-bool has_part(const ir::Expr& expr, llvm::function_ref<bool(const ir::Expr&)> fits) {
-  return fits(expr) || llvm::any_of(expr.operands, [&](const ir::Expr* operand) { return has_part(*operand, fits); });
-}
 
 class Reader {
  public:
@@ -49,16 +46,16 @@ class Reader {
     const bool is_given = value.op == ir::Op::Reference && value.declaration->kind == ir::Kind::Parameter &&
                           given_.contains(value.declaration);
     const auto is_assigned = [&](const ir::Expr& part) { return reach_.assigned.contains(part.declaration); };
-    const bool is_draw = value.impure && !reads_results(value) && !has_part(value, is_assigned);
+    const bool is_draw = value.impure && !reads_results(value) && !ir::mentions(value, is_assigned);
     if (is_given || is_draw || is_design(value) || value.op == ir::Op::Dummy) roles_.inputs.insert(record.declaration);
-    if (has_part(value, [](const ir::Expr& part) {
+    if (ir::mentions(value, [](const ir::Expr& part) {
           return part.declaration != nullptr && part.declaration->kind == ir::Kind::Objective;
         }))
       roles_.objectives.insert(record.declaration);
   }
 
   static bool reads_results(const ir::Expr& expr) {
-    return has_part(expr, [](const ir::Expr& part) {
+    return ir::mentions(expr, [](const ir::Expr& part) {
       const ir::Declaration* used = part.declaration;
       return part.op == ir::Op::Builtin ||
              (used != nullptr && (used->kind > ir::Kind::Parameter || used->network != nullptr || used->uses.results));
