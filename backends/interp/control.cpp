@@ -18,12 +18,11 @@ struct Overloaded : Cases... {
 template <typename... Cases>
 Overloaded(Cases...) -> Overloaded<Cases...>;
 
-}  // namespace
-
-Interpreter::Flow Interpreter::execute(const ir::Statement& statement) {
-  const eval::Frame frame(context_, statement.slots);
+// What ends `work` without a place of its own gets the statement's.
+template <typename Work>
+auto at(const ir::Statement& statement, const Work& work) {
   try {
-    return compile(statement)();
+    return work();
   } catch (ir::Error& error) {
     if (!error.range.known()) error.range = statement.range;
     throw;
@@ -33,6 +32,13 @@ Interpreter::Flow Interpreter::execute(const ir::Statement& statement) {
   } catch (const std::bad_alloc&) {
     throw ir::error(statement.range, "out of memory");
   }
+}
+
+}  // namespace
+
+Interpreter::Flow Interpreter::execute(const ir::Statement& statement) {
+  const eval::Frame frame(context_, statement.slots);
+  return at(statement, [&] { return compile(statement)(); });
 }
 
 Interpreter::Action Interpreter::compile(const ir::Statement& statement) {
@@ -74,19 +80,13 @@ Interpreter::Action Interpreter::compile(const ir::Block& block) {
   return [this, &block, actions = std::move(actions)] {
     ir::stop_if_interrupted();  // every loop comes by here
     for (std::size_t index = 0; index < actions.size(); ++index) {
-      try {
-        if (const Flow flow = actions[index](); flow.kind != Flow::Kind::Next) return flow;
+      const Flow flow = at(block[index], [&] {
+        if (const Flow own = actions[index](); own.kind != Flow::Kind::Next) return own;
         if (has_failed_) return Flow{Flow::Kind::LeaveAll};  // it read a faulty file
         ir::stop_if_interrupted();
-      } catch (ir::Error& error) {
-        if (!error.range.known()) error.range = block[index].range;
-        throw;
-      } catch (ir::Interrupted& interruption) {
-        if (!interruption.range.known()) interruption.range = block[index].range;
-        throw;
-      } catch (const std::bad_alloc&) {
-        throw ir::error(block[index].range, "out of memory");
-      }
+        return Flow{};
+      });
+      if (flow.kind != Flow::Kind::Next) return flow;
     }
     return Flow{};
   };
